@@ -1,0 +1,3 @@
+from blendwatch.cli import main
+
+main()

@@ -1,0 +1,5 @@
+"""A tank's `limits` key."""
+
+from typing import Any
+
+TankLimits = Any

@@ -1,0 +1,52 @@
+"""The whole site file."""
+
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from pydantic import Field, InstanceOf
+
+from blendwatch.errors import InputError, suggest
+from blendwatch.site.alarms import AlarmSettings
+from blendwatch.site.base import Id, Section
+from blendwatch.site.destinations import InfluxDb, Mqtt
+from blendwatch.site.fuels import Fuel
+from blendwatch.site.general import General, Storage
+from blendwatch.site.instruments import InstrumentSettings
+from blendwatch.site.notify import Heartbeat, Route
+from blendwatch.site.tanks import Tank
+from blendwatch.site.web import Web
+
+
+class Site(Section):
+    site: General
+    storage: Storage = Field(default_factory=Storage)
+    web: Web = Field(default_factory=Web)
+    mqtt: Mqtt | None = None
+    influxdb: InfluxDb | None = None
+    alarms: AlarmSettings = Field(default_factory=AlarmSettings)
+    notify: dict[Id, Route] = {}
+    heartbeat: Heartbeat | None = None
+    instruments: dict[str, InstanceOf[InstrumentSettings]] = {}
+    fuels: dict[Id, Fuel] = {}
+    tanks: dict[Id, Tank] = {}
+
+    @property
+    def id(self) -> str:
+        return self.site.id
+
+    @property
+    def zone(self) -> ZoneInfo:
+        return ZoneInfo(self.site.timezone)
+
+    @property
+    def data_dir(self) -> Path:
+        return self.site.data_dir
+
+    def tank(self, tank_id: str) -> Tank:
+        """The tank that a user named."""
+        if tank_id not in self.tanks:
+            raise InputError(f"There is no tank {tank_id!r}. {suggest(tank_id, self.tanks)}")
+        return self.tanks[tank_id]
+
+    def fuel_of(self, tank: Tank) -> Fuel:
+        return self.fuels[tank.fuel] if tank.fuel else Fuel()

@@ -1,0 +1,112 @@
+"""Connections to the store's file, for any thread of any process."""
+
+import sqlite3
+import threading
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+from blendwatch.store.errors import DamagedStoreError, StoreError, translated
+from blendwatch.store.format import upgrade
+
+FILE_NAME = "blendwatch.sqlite"
+_BUSY_TIMEOUT_S = 5.0
+_IDLE_CONNECTIONS = 4
+_WAL_KEPT_BYTES = 4_000_000
+
+Transaction = sqlite3.Connection
+Row = tuple[Any, ...]
+
+
+class Database:
+    """The store in a data folder. It is opened, and made if need be, on first use.
+
+    Every failure is a StoreError, or a NewerStoreError.
+    """
+
+    def __init__(self, data_dir: Path) -> None:
+        self.path = data_dir / FILE_NAME
+        self.damage: DamagedStoreError | None = None  # Whichever thread met it, the daemon acts.
+        self._idle: list[sqlite3.Connection] = []
+        self._borrowed = 0
+        self._pool = threading.Condition()
+        # SQLite makes a second writer poll; within one process a lock hands over at once.
+        self._writing = threading.Lock()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def exists(self) -> bool:
+        return self.path.exists()
+
+    def read(self, sql: str, parameters: Sequence[object] | Mapping[str, object] = ()) -> list[Row]:
+        """All rows at once: a statement left open would stop checkpoints and let the WAL grow."""
+        with self.connection() as connection:
+            return connection.execute(sql, parameters).fetchall()
+
+    @contextmanager
+    def transaction(self) -> Iterator[Transaction]:
+        """Everything or nothing, and on the disk once the block has ended. Keep it short."""
+        with self._writing, self.connection() as connection:
+            connection.execute("BEGIN IMMEDIATE")
+            with connection:
+                yield connection
+
+    @contextmanager
+    def connection(self) -> Iterator[sqlite3.Connection]:
+        with self._pool:
+            connection = self._idle.pop() if self._idle else None
+            self._borrowed += 1
+        sound = True
+        try:
+            connection = connection or self._connect()
+            yield connection
+        except (sqlite3.Error, DamagedStoreError) as error:
+            # A connection that was opened on a read-only disk would stay read-only.
+            sound = False
+            failure = translated(error, self.path) if isinstance(error, sqlite3.Error) else error
+            if isinstance(failure, DamagedStoreError):
+                self.damage = failure
+            raise failure from None
+        finally:
+            with self._pool:
+                self._borrowed -= 1
+                if connection and sound and len(self._idle) < _IDLE_CONNECTIONS:
+                    self._idle.append(connection)
+                elif connection:
+                    connection.close()
+                self._pool.notify_all()
+
+    @contextmanager
+    def closed(self) -> Iterator[None]:
+        """Keeps this process off the file for the block, so that the file can be moved."""
+        with self._pool:
+            self._pool.wait_for(lambda: not self._borrowed, _BUSY_TIMEOUT_S)
+            self.close()
+            yield
+
+    def close(self) -> None:
+        with self._pool:
+            while self._idle:
+                self._idle.pop().close()
+
+    def _connect(self) -> sqlite3.Connection:
+        try:
+            self.path.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise StoreError(f"{self.path.parent} cannot be made: {error.strerror}.") from None
+        connection = sqlite3.connect(
+            self.path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
+        )
+        try:
+            connection.execute("PRAGMA synchronous = FULL")
+            connection.execute(f"PRAGMA journal_size_limit = {_WAL_KEPT_BYTES}")
+            upgrade(connection, self.path)
+        except BaseException:
+            connection.close()
+            raise
+        return connection
