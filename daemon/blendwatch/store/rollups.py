@@ -1,0 +1,90 @@
+"""Folds readings into rollups, which outlive them, and removes the rollups that are too old."""
+
+import math
+
+from blendwatch.store import tallies
+from blendwatch.store.database import Database
+from blendwatch.times import DAY_MS, MINUTE_MS
+
+# Every time zone is a whole number of quarter hours from UTC, so local days begin with a slot.
+SLOT_MS = 15 * MINUTE_MS
+# Rows of four hours are kept as well. They add a sixteenth, and make years as quick as weeks.
+LONG_SPAN = 16
+
+_PRUNED_AT_ONCE = 5000
+
+# NOT INDEXED keeps SQLite to the range of ids, where it might walk the whole index by tank.
+_FOLD = f"""
+    WITH fresh AS (
+        SELECT tank, time_ms / {SLOT_MS} AS quarter, {tallies.of_readings()}
+        FROM readings NOT INDEXED WHERE id > ? AND id <= ? GROUP BY 1, 2
+    ), keyed AS (
+        SELECT span, quarter / span * span AS slot, fresh.*
+        FROM fresh, (SELECT 1 AS span UNION SELECT {LONG_SPAN})
+    ), parts AS (
+        SELECT * FROM keyed
+        UNION ALL
+        SELECT span, slot, tank, NULL, {tallies.of_rollup()}
+        FROM (SELECT DISTINCT tank, span, slot FROM keyed)
+        CROSS JOIN rollups USING (tank, span, slot)
+    )
+    INSERT OR REPLACE INTO rollups
+    SELECT tank, span, slot, {tallies.as_rollup()}
+    FROM (SELECT tank, span, slot, {tallies.merged()} FROM parts GROUP BY 1, 2, 3)
+"""
+
+
+def position(db: Database) -> int:
+    """The id of the last reading that has been folded in. Later ones must not be pruned."""
+    [(reading_id,)] = db.read("SELECT reading_id FROM rollup_position")
+    return int(reading_id)
+
+
+def catch_up(db: Database, limit: int = 2000) -> bool:
+    """Folds in up to `limit` more readings, in one transaction. True if more remain."""
+    with db.transaction() as transaction:
+        [(done,)] = transaction.execute("SELECT reading_id FROM rollup_position").fetchall()
+        [(last, newest)] = transaction.execute(
+            "SELECT max(id), (SELECT max(id) FROM readings)"
+            " FROM (SELECT id FROM readings WHERE id > ? ORDER BY id LIMIT ?)",
+            (done, limit),
+        ).fetchall()
+        if last is None:
+            return False
+        transaction.execute(_FOLD, (done, last))
+        transaction.execute("UPDATE rollup_position SET reading_id = ?", (last,))
+    return bool(newest > last)
+
+
+def prune(db: Database, keep_years: float, now_ms: int) -> None:
+    """Removes rollups that are older than `keep_years`.
+
+    Each tank also keeps that many years' worth of its newest rows, whatever their date, so a clock
+    that jumps ahead erases nothing.
+    """
+    kept_slots = math.ceil(keep_years * 365.25 * DAY_MS / SLOT_MS)
+    cutoff = now_ms // SLOT_MS - kept_slots
+    for (tank,) in db.read(
+        "SELECT tank FROM latest WHERE EXISTS"
+        " (SELECT 1 FROM rollups WHERE tank = latest.tank AND span = 1 AND slot < ?)",
+        (cutoff,),
+    ):
+        for (oldest_kept,) in db.read(
+            "SELECT slot FROM rollups WHERE tank = ? AND span = 1"
+            " ORDER BY slot DESC LIMIT 1 OFFSET ?",
+            (tank, kept_slots - 1),
+        ):
+            for span in (1, LONG_SPAN):
+                _remove(db, tank, span, min(cutoff, oldest_kept) - span)
+
+
+def _remove(db: Database, tank: str, span: int, last_slot: int) -> None:
+    removed = _PRUNED_AT_ONCE
+    while removed == _PRUNED_AT_ONCE:
+        with db.transaction() as transaction:
+            removed = transaction.execute(
+                "DELETE FROM rollups WHERE tank = :tank AND span = :span AND slot IN"
+                " (SELECT slot FROM rollups WHERE tank = :tank AND span = :span AND slot <= :last"
+                f" LIMIT {_PRUNED_AT_ONCE})",
+                {"tank": tank, "span": span, "last": last_slot},
+            ).rowcount

@@ -1,0 +1,71 @@
+"""SQL for tallies: summaries of readings that can be merged without loss.
+
+A tally has the same columns whether it comes from readings, from stored rollups or from other
+tallies, so one query can join the rollups to the readings that are not yet in them.
+"""
+
+from typing import get_args
+
+from blendwatch.reading import Verdict
+
+VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
+QUANTITIES = (
+    "bx_percent",
+    "bx_uncertainty_percent",
+    "density_kg_m3",
+    "density_15c_kg_m3",
+    "density_20c_kg_m3",
+    "temperature_c",
+    "cloud_point_c",
+    "cloud_margin_k",
+    "permittivity",
+    "dissipation",
+    "sound_speed_m_s",
+    "level_mm",
+)
+
+# A stored `covers_s` is scaled by 1000, which makes it milliseconds.
+_SUMS = {
+    "readings": "count(*)",
+    "measured_ms": "sum(iif(bx_percent IS NULL, 0, covers_s))",
+    **{f"{verdict}_ms": f"sum(iif(verdict = '{verdict}', covers_s, 0))" for verdict in VERDICTS},
+}
+# Where a limit changed within a tally, the wider one never makes good fuel look out of limits.
+_LIMITS = ("min(bx_min_percent) AS bx_min_percent", "max(bx_max_percent) AS bx_max_percent")
+
+
+def of_readings(quantities: tuple[str, ...] = QUANTITIES) -> str:
+    """Aggregates that make a tally of rows of `readings`."""
+    columns = [*(f"{sql} AS {name}" for name, sql in _SUMS.items()), *_LIMITS]
+    for q in quantities:
+        columns += [f"min({q}) AS {q}_low", f"max({q}) AS {q}_high"]
+        columns += [f"sum({q}) AS {q}_sum", f"count({q}) AS {q}_count"]
+    return ", ".join(columns)
+
+
+def of_rollup(quantities: tuple[str, ...] = QUANTITIES) -> str:
+    """The tally that a row of `rollups` holds."""
+    columns = [*_SUMS, "bx_min_percent", "bx_max_percent"]
+    for q in quantities:
+        count = f"(readings - {q}_lacking)"
+        columns += [f"{q}_low", f"{q}_low + {q}_spread AS {q}_high"]
+        columns += [f"{q}_low * {count} + {q}_excess AS {q}_sum", f"{count} AS {q}_count"]
+    return ", ".join(columns)
+
+
+def merged(quantities: tuple[str, ...] = QUANTITIES) -> str:
+    """Aggregates that make one tally of several."""
+    columns = [*(f"sum({name}) AS {name}" for name in _SUMS), *_LIMITS]
+    for q in quantities:
+        columns += [f"min({q}_low) AS {q}_low", f"max({q}_high) AS {q}_high"]
+        columns += [f"sum({q}_sum) AS {q}_sum", f"sum({q}_count) AS {q}_count"]
+    return ", ".join(columns)
+
+
+def as_rollup() -> str:
+    """A tally in the form and order of the columns of `rollups`, after its key."""
+    columns = [*_SUMS, "bx_min_percent", "bx_max_percent"]
+    for q in QUANTITIES:
+        columns += [f"{q}_low", f"{q}_high - {q}_low"]
+        columns += [f"{q}_sum - {q}_low * {q}_count", f"readings - {q}_count"]
+    return ", ".join(columns)

@@ -1,0 +1,168 @@
+"""A tank's history at a resolution that suits the range, from readings or from rollups."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from blendwatch.reading import Verdict
+from blendwatch.store import tallies
+from blendwatch.store.database import Database, Row
+from blendwatch.store.readings import STORED_DECIMALS
+from blendwatch.store.rollups import LONG_SPAN, SLOT_MS
+from blendwatch.store.tallies import QUANTITIES, VERDICTS
+from blendwatch.times import HOUR_MS
+
+_LONGEST_FROM_READINGS_MS = 36 * HOUR_MS
+_LONG_MS = LONG_SPAN * SLOT_MS
+# One late or missed reading is not a gap.
+_GAP_INTERVALS = 2.5
+
+
+class Spread(NamedTuple):
+    low: float
+    mean: float
+    high: float
+
+
+@dataclass(frozen=True, slots=True)
+class Bucket:
+    """The readings of one stretch of time."""
+
+    time_ms: int  # When the stretch begins or, at the readings' own resolution, the first of them.
+    readings: int
+    measured_s: float  # For how long there was a Bx.
+    verdict_s: dict[Verdict, float]
+    bx_min_percent: float | None
+    bx_max_percent: float | None
+    values: dict[str, Spread]  # Without the quantities that no reading had.
+
+    @property
+    def interval_s(self) -> float:
+        return sum(self.verdict_s.values()) / self.readings
+
+
+@dataclass(frozen=True, slots=True)
+class Trend:
+    step_ms: int
+    from_readings: bool
+    runs: list[list[Bucket]]  # Between one run and the next there were no readings.
+
+
+def trend(
+    db: Database,
+    tank: str,
+    start_ms: int,
+    end_ms: int,
+    points: int,
+    quantities: tuple[str, ...] = QUANTITIES,
+) -> Trend:
+    """About `points` buckets at most. The range is widened to whole rollups where they serve."""
+    step_ms = _rounded_up(end_ms - start_ms, points * 100) // points
+    from_readings = end_ms - start_ms <= _LONGEST_FROM_READINGS_MS and _readings_are_whole(
+        db, tank, start_ms, end_ms
+    )
+    if from_readings:
+        rows = db.read(
+            f"SELECT min(time_ms), {tallies.of_readings(quantities)} FROM readings"
+            " WHERE tank = ? AND time_ms >= ? AND time_ms < ? GROUP BY time_ms / ? ORDER BY 1",
+            (tank, start_ms, end_ms, step_ms),
+        )
+    else:
+        span = LONG_SPAN if step_ms > _LONG_MS / 2 else 1
+        step_ms = _rounded_up(step_ms, span * SLOT_MS)
+        rows = _rolled_up(db, tank, start_ms, end_ms, span, step_ms, quantities)
+    buckets = [_bucket(row, quantities) for row in rows]
+    return Trend(step_ms, from_readings, _runs(buckets, step_ms))
+
+
+def total(
+    db: Database, tank: str, start_ms: int, end_ms: int, quantities: tuple[str, ...]
+) -> Bucket | None:
+    """One bucket for the range, widened to whole quarter hours. None if there was no reading."""
+    step_ms = end_ms - start_ms + 2 * SLOT_MS
+    rows = _rolled_up(db, tank, start_ms, end_ms, 1, step_ms, quantities)
+    return _bucket(rows[0], quantities) if rows else None
+
+
+def _rounded_up(number: int, unit: int) -> int:
+    return -(-number // unit) * unit
+
+
+def _readings_are_whole(db: Database, tank: str, start_ms: int, end_ms: int) -> bool:
+    """Whether none of the range's readings has been pruned."""
+    [(stored, folded)] = db.read(
+        f"""SELECT
+            (SELECT count(*) FROM readings
+             WHERE tank = :tank AND time_ms >= :first * {SLOT_MS} AND time_ms < :end * {SLOT_MS}
+             AND +id <= (SELECT reading_id FROM rollup_position)),
+            (SELECT total(readings) FROM rollups
+             WHERE tank = :tank AND span = 1 AND slot >= :first AND slot < :end)""",
+        {
+            "tank": tank,
+            "first": start_ms // SLOT_MS,
+            "end": _rounded_up(end_ms, SLOT_MS) // SLOT_MS,
+        },
+    )
+    return bool(stored >= folded)
+
+
+def _rolled_up(
+    db: Database,
+    tank: str,
+    start_ms: int,
+    end_ms: int,
+    span: int,
+    step_ms: int,
+    quantities: tuple[str, ...],
+) -> list[Row]:
+    # One statement, so that a reading that is folded in meanwhile counts exactly once.
+    return db.read(
+        f"""SELECT (:first + (slot - :first) / :step * :step) * {SLOT_MS},
+            {tallies.merged(quantities)}
+        FROM (
+            SELECT slot, {tallies.of_rollup(quantities)} FROM rollups
+            WHERE tank = :tank AND span = :span AND slot >= :first AND slot < :end
+            UNION ALL
+            SELECT time_ms / {SLOT_MS}, {tallies.of_readings(quantities)} FROM readings NOT INDEXED
+            WHERE id > (SELECT reading_id FROM rollup_position) AND tank = :tank
+            AND time_ms >= :first * {SLOT_MS} AND time_ms < :end * {SLOT_MS} GROUP BY 1
+        ) GROUP BY 1 ORDER BY 1""",
+        {
+            "tank": tank,
+            "span": span,
+            "step": step_ms // SLOT_MS,
+            "first": start_ms // (span * SLOT_MS) * span,
+            "end": _rounded_up(end_ms, span * SLOT_MS) // SLOT_MS,
+        },
+    )
+
+
+def _bucket(row: Row, quantities: tuple[str, ...]) -> Bucket:
+    time_ms, readings, measured_ms, *rest = row
+    verdict_s = {verdict: ms / 1000 for verdict, ms in zip(VERDICTS, rest, strict=False)}
+    bx_min, bx_max, *numbers = rest[len(VERDICTS) :]
+    values = {}
+    for place, quantity in enumerate(quantities):
+        low, high, summed, count = numbers[4 * place : 4 * place + 4]
+        if count:
+            scale = 10 ** STORED_DECIMALS[quantity]
+            values[quantity] = Spread(low / scale, round(summed / count) / scale, high / scale)
+    limits = (_limit("bx_min_percent", bx_min), _limit("bx_max_percent", bx_max))
+    return Bucket(time_ms, readings, measured_ms / 1000, verdict_s, *limits, values)
+
+
+def _limit(column: str, stored: int | None) -> float | None:
+    return None if stored is None else stored / 10.0 ** STORED_DECIMALS[column]
+
+
+def _runs(buckets: list[Bucket], step_ms: int) -> list[list[Bucket]]:
+    runs: list[list[Bucket]] = []
+    for bucket in buckets:
+        if not runs or _gap_between(runs[-1][-1], bucket, step_ms):
+            runs.append([])
+        runs[-1].append(bucket)
+    return runs
+
+
+def _gap_between(earlier: Bucket, later: Bucket, step_ms: int) -> bool:
+    empty_ms = later.time_ms - earlier.time_ms - step_ms
+    return empty_ms > _GAP_INTERVALS * 1000 * max(earlier.interval_s, later.interval_s)
