@@ -42,6 +42,11 @@ class Site(Section):
     def data_dir(self) -> Path:
         return self.site.data_dir
 
+    @property
+    def data_destinations(self) -> list[str]:
+        """The destinations that get every reading."""
+        return [name for name in ("mqtt", "influxdb") if getattr(self, name)]
+
     def tank(self, tank_id: str) -> Tank:
         """The tank that a user named."""
         if tank_id not in self.tanks:

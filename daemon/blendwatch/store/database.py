@@ -3,12 +3,12 @@
 import sqlite3
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from typing import Any, Self
 
 from blendwatch.store.errors import DamagedStoreError, StoreError, translated
-from blendwatch.store.format import upgrade
+from blendwatch.store.format import stored_version, upgrade
 
 FILE_NAME = "blendwatch.sqlite"
 _BUSY_TIMEOUT_S = 5.0
@@ -19,17 +19,25 @@ Transaction = sqlite3.Connection
 Row = tuple[Any, ...]
 
 
+def open_read_only(path: Path) -> sqlite3.Connection:
+    """Works on a full or read-only disk too, where SQLite cannot make the WAL's index file."""
+    wal = Path(f"{path}-wal")
+    mode = "mode=ro" if wal.exists() and wal.stat().st_size else "mode=ro&immutable=1"
+    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)
+
+
 class Database:
     """The store in a data folder. It is opened, and made if need be, on first use.
 
     Every failure is a StoreError, or a NewerStoreError.
     """
 
-    def __init__(self, data_dir: Path) -> None:
-        self.path = data_dir / FILE_NAME
+    def __init__(self, data_dir: Path, file_name: str = FILE_NAME) -> None:
+        self.path = data_dir / file_name
         self.damage: DamagedStoreError | None = None  # Whichever thread met it, the daemon acts.
         self._idle: list[sqlite3.Connection] = []
         self._borrowed = 0
+        self._version_checked = False
         self._pool = threading.Condition()
         # SQLite makes a second writer poll; within one process a lock hands over at once.
         self._writing = threading.Lock()
@@ -45,8 +53,18 @@ class Database:
 
     def read(self, sql: str, parameters: Sequence[object] | Mapping[str, object] = ()) -> list[Row]:
         """All rows at once: a statement left open would stop checkpoints and let the WAL grow."""
-        with self.connection() as connection:
-            return connection.execute(sql, parameters).fetchall()
+        try:
+            with self.connection() as connection:
+                return connection.execute(sql, parameters).fetchall()
+        except DamagedStoreError:
+            raise
+        except StoreError as failure:
+            try:
+                with closing(open_read_only(self.path)) as connection:
+                    stored_version(connection, self.path)
+                    return connection.execute(sql, parameters).fetchall()
+            except sqlite3.Error:
+                raise failure from None
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
@@ -99,6 +117,11 @@ class Database:
             self.path.parent.mkdir(parents=True, exist_ok=True)
         except OSError as error:
             raise StoreError(f"{self.path.parent} cannot be made: {error.strerror}.") from None
+        if self.path.exists() and not self._version_checked:
+            # Read-only, because closing an ordinary connection writes the WAL back to the file.
+            with closing(open_read_only(self.path)) as connection, suppress(sqlite3.Error):
+                stored_version(connection, self.path)
+        self._version_checked = True
         connection = sqlite3.connect(
             self.path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
         )

@@ -62,3 +62,8 @@ def search(
         (*given.values(), -1 if limit is None else limit),
     )
     return list(map(_event, rows))
+
+
+def first_id_since(db: Database, time_ms: int) -> int | None:
+    [(number,)] = db.read("SELECT min(id) FROM journal WHERE time_ms >= ?", (time_ms,))
+    return None if number is None else int(number)

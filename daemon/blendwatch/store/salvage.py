@@ -1,0 +1,96 @@
+"""Sets a damaged store aside, and starts a new one with whatever can still be read from it."""
+
+import logging
+import shutil
+import sqlite3
+import time
+from collections.abc import Iterator
+from contextlib import closing, suppress
+from pathlib import Path
+
+from blendwatch.store.database import Database, Row, open_read_only
+from blendwatch.store.errors import StoreError
+
+log = logging.getLogger(__name__)
+
+_SUFFIXES = ("", "-wal", "-shm")
+_BULK_TABLES = ("readings", "rollups")
+_PAGE_ROWS = 2000
+_BAD_ROW = (sqlite3.IntegrityError, sqlite3.ProgrammingError)
+
+
+def damaged_files(db: Database) -> tuple[str, ...]:
+    return tuple(sorted(map(str, db.path.parent.glob("damaged-*.sqlite"))))
+
+
+def move_aside(db: Database, label: str) -> Path:
+    """Renames the store, with its WAL, to `<label>-<time>.sqlite`. Nothing is overwritten."""
+    stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
+    while (target := db.path.with_name(f"{label}-{stamp}.sqlite")).exists():
+        stamp += "+"
+    for suffix in _SUFFIXES:
+        with suppress(FileNotFoundError):
+            Path(f"{db.path}{suffix}").rename(f"{target}{suffix}")
+    return target
+
+
+def replace_damaged(db: Database) -> None:
+    """The new store is built under another name, so that nobody sees it half filled."""
+    try:
+        with Database(db.path.parent, "salvage.sqlite") as fresh:
+            for suffix in _SUFFIXES:
+                Path(f"{fresh.path}{suffix}").unlink(missing_ok=True)
+            _salvage(db.path, fresh)
+        with db.closed():
+            kept = move_aside(db, "damaged")
+            fresh.path.rename(db.path)
+            db.damage = None
+    except OSError as error:
+        raise StoreError(f"{db.path} is damaged and cannot be replaced: {error}.") from None
+    log.error("The store was damaged. It is kept as %s, and a new one has taken its place.", kept)
+
+
+def _salvage(damaged: Path, fresh: Database) -> None:
+    names = fresh.read("SELECT name FROM sqlite_schema WHERE type = 'table'")
+    tables = [name for (name,) in names if not name.startswith("sqlite_")]
+    if shutil.disk_usage(damaged.parent).free < 1.2 * damaged.stat().st_size:
+        tables = [table for table in tables if table not in _BULK_TABLES]
+    with closing(open_read_only(damaged)) as source:
+        for table in tables:
+            width = len(fresh.read("SELECT name FROM pragma_table_info(?)", (table,)))
+            insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
+            for rows in _readable_rows(source, table):
+                with fresh.transaction() as transaction, suppress(*_BAD_ROW):
+                    transaction.executemany(insert, rows)
+    with fresh.transaction() as transaction:
+        transaction.execute(
+            "INSERT OR IGNORE INTO latest SELECT tank, max(id), seq FROM readings GROUP BY tank"
+        )
+
+
+def _readable_rows(source: sqlite3.Connection, table: str) -> Iterator[list[Row]]:
+    """A table's rows, stepping over the pages that cannot be read."""
+    try:
+        [(last,)] = source.execute(f"SELECT coalesce(max(rowid), 0) FROM {table}")
+        [(first,)] = source.execute(f"SELECT coalesce(min(rowid), 0) FROM {table}")
+    except sqlite3.Error:
+        # It has no row ids or no readable end: take it from the start, as far as it goes.
+        with suppress(sqlite3.Error):
+            cursor = source.execute(f"SELECT * FROM {table}")
+            while rows := cursor.fetchmany(100):
+                yield rows
+        return
+    # A damaged id must not make this endless.
+    for start in range(max(first, last - 10**9), last + 1, _PAGE_ROWS):
+        yield _rows_between(source, table, start, start + _PAGE_ROWS)
+
+
+def _rows_between(source: sqlite3.Connection, table: str, start: int, end: int) -> list[Row]:
+    try:
+        sql = f"SELECT * FROM {table} WHERE rowid >= ? AND rowid < ?"
+        return source.execute(sql, (start, end)).fetchall()
+    except sqlite3.Error:
+        if end - start == 1:
+            return []
+    middle = (start + end) // 2
+    return _rows_between(source, table, start, middle) + _rows_between(source, table, middle, end)
