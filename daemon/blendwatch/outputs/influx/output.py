@@ -1,0 +1,67 @@
+"""Writes the journal and the readings, and isolates the lines that the server will not take."""
+
+import time
+from contextlib import closing
+
+from blendwatch.events import Event
+from blendwatch.outputs.forwarder import Forwarder
+from blendwatch.outputs.influx.lines import event_line, reading_line
+from blendwatch.outputs.influx.writer import LinesRefusedError, Writer
+from blendwatch.reading import Reading
+from blendwatch.site.destinations import InfluxDb
+from blendwatch.store.ledger import Ledger
+
+_GATHER_S = 1.0  # A request costs as much as dozens of lines, so live readings share one.
+
+
+class InfluxOutput(Forwarder):
+    batch = 2000  # About 1 MB.
+
+    def __init__(self, settings: InfluxDb, site_id: str, ledger: Ledger) -> None:
+        super().__init__("influxdb", site_id, ledger)
+        self._settings = settings
+        self._writer: Writer | None = None
+        self._gather_until_s = 0.0
+
+    def step(self) -> float:
+        if self.forward_events():
+            return 0
+        gather_s = self._gather_until_s - time.monotonic()
+        if gather_s > 0 and not self.stopping and not self.problem:
+            return gather_s
+        if self.forward_readings():
+            return 0
+        self._gather_until_s = time.monotonic() + _GATHER_S
+        return _GATHER_S
+
+    def send_events(self, events: list[Event]) -> None:
+        self._write([event_line(self.site_id, event) for event in events])
+
+    def send_readings(self, readings: list[Reading]) -> None:
+        self._write([reading_line(self.site_id, reading) for reading in readings])
+
+    def disconnect(self, clean: bool) -> None:
+        if self._writer:
+            self._writer.close()
+            self._writer = None
+
+    def _write(self, lines: list[str]) -> None:
+        """A refusal does not say what was stored, but writing a point twice changes nothing."""
+        self._writer = self._writer or Writer(self._settings)
+        try:
+            self._writer.write(lines)
+        except LinesRefusedError as refusal:
+            if len(lines) == 1:
+                self.set_aside(lines[0], str(refusal))
+                return
+        else:
+            return
+        self._write(lines[: len(lines) // 2])
+        self._write(lines[len(lines) // 2 :])
+
+
+def probe_influxdb(settings: InfluxDb, site_id: str) -> str:
+    """Only a write shows that writing is allowed, so this leaves one point."""
+    with closing(Writer(settings)) as writer:
+        writer.write([f"probe,site={site_id} ok=true"])
+    return f"{settings.url} accepted a point in the measurement `probe`."
