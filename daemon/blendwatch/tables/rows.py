@@ -1,0 +1,25 @@
+"""What a CSV file and a worksheet have in common."""
+
+from collections.abc import Iterator
+from typing import NamedTuple, Protocol
+
+
+class Row(NamedTuple):
+    """The cells of one row, as text."""
+
+    line: int  # from 1, as an editor or a spreadsheet numbers it
+    cells: list[str]
+    problem: str | None = None  # why the cells cannot be trusted to be in their columns
+
+
+class Source(Protocol):
+    """One way to see a file as rows: a separator for text, a sheet for a workbook."""
+
+    name: str  # for messages
+    cells_can_shift: bool  # whether a stray separator could move a value to the next column
+
+    def rows(self) -> Iterator[Row]:
+        """Every row from the top. Several passes may be under way at once."""
+
+    def fraction_read(self) -> float:
+        """How far the pass that last moved has come, from 0 to 1."""
