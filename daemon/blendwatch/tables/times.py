@@ -43,7 +43,7 @@ def parse_time(
         return round(_unix_s(moment, zone) * 1000)
     except CellError as error:
         raise type(error)(f"{quoted(text)} {error}") from None
-    except ValueError as error:
+    except (ValueError, OverflowError) as error:
         raise CellError(f"{quoted(text)} is not a valid time: {error}") from None
 
 
