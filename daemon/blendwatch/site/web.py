@@ -1,8 +1,74 @@
 """The [web] section."""
 
-from blendwatch.site.base import Section
+import ipaddress
+import re
+import ssl
+from typing import Annotated, Self
+
+from pydantic import AfterValidator, model_validator
+
+from blendwatch.site.base import ReadableFile, Section
+
+Address = ipaddress.IPv4Address | ipaddress.IPv6Address
+
+
+def _address_and_port(listen: str) -> tuple[Address, int]:
+    parts = re.fullmatch(r"(?:\[([^\]]+)\]|([^:]+)):([0-9]{1,5})", listen)
+    if parts and int(parts[3]) <= 65_535:
+        host = (parts[1] or parts[2]).lower()
+        try:
+            return ipaddress.ip_address("127.0.0.1" if host == "localhost" else host), int(parts[3])
+        except ValueError:
+            pass
+    raise ValueError(
+        'must be an IP address and a port, such as "127.0.0.1:8470" for this computer alone, or '
+        '"0.0.0.0:8470" or "[::]:8470" for the network.'
+    )
+
+
+def _check_listen(listen: str) -> str:
+    _address_and_port(listen)
+    return listen
+
+
+def _host_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z0-9_.-]{1,253}", name):
+        raise ValueError('must be a bare host name, such as "depot.example", with no port or path.')
+    return name.lower().rstrip(".")
 
 
 class Web(Section):
     enabled: bool = True
-    listen: str = "127.0.0.1:8470"
+    listen: Annotated[str, AfterValidator(_check_listen)] = "127.0.0.1:8470"
+    hosts: list[Annotated[str, AfterValidator(_host_name)]] = []  # noqa: RUF012 (pydantic copies)
+    cert_file: ReadableFile | None = None
+    key_file: ReadableFile | None = None
+
+    @property
+    def address(self) -> Address:
+        return _address_and_port(self.listen)[0]
+
+    @property
+    def port(self) -> int:
+        return _address_and_port(self.listen)[1]
+
+    @property
+    def exposed(self) -> bool:
+        """Whether other computers can reach it. On loopback, host names mean a reverse proxy."""
+        return bool(self.hosts) or not self.address.is_loopback
+
+    @model_validator(mode="after")
+    def _certificate_is_whole(self) -> Self:
+        if self.key_file and not self.cert_file:
+            raise ValueError("`key_file` needs a `cert_file`.")
+        if self.cert_file:
+            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+            try:
+                # An empty passphrase fails at once where none would prompt on the terminal.
+                tls.load_cert_chain(self.cert_file, self.key_file, password="")
+            except OSError:
+                raise ValueError(
+                    "`cert_file` and `key_file` must be a PEM certificate and its own key, "
+                    "without a passphrase."
+                ) from None
+        return self

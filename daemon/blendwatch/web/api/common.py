@@ -1,0 +1,88 @@
+"""What the routes share: the depot, the caller and the form of a request."""
+
+from typing import Annotated, cast
+
+from fastapi import Depends, HTTPException, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+
+from blendwatch.store.users import User
+from blendwatch.times import now
+from blendwatch.web.access import Gate
+from blendwatch.web.depot import Depot
+
+PREFIX = "/api/v1"
+
+_bearer = HTTPBearer(auto_error=False, description="A token from `blendwatch user token`.")
+
+
+async def _depot(request: Request) -> Depot:
+    return cast(Depot, request.app.state.depot)
+
+
+async def _gate(request: Request) -> Gate:
+    return cast(Gate, request.app.state.gate)
+
+
+TheDepot = Annotated[Depot, Depends(_depot)]
+TheGate = Annotated[Gate, Depends(_gate)]
+
+
+async def _cookie_name(depot: TheDepot) -> str:
+    # Browsers share cookies among the ports of a host, where two sites may be served.
+    return f"blendwatch-{depot.site.id}"
+
+
+CookieName = Annotated[str, Depends(_cookie_name)]
+
+
+def _caller(
+    request: Request,
+    gate: TheGate,
+    cookie: CookieName,
+    token: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
+) -> User | None:
+    secret = token.credentials if token else request.cookies.get(cookie)
+    return gate.identify(secret, now().wall_ms)
+
+
+Caller = Annotated[User | None, Depends(_caller)]
+
+
+async def viewer(user: Caller, gate: TheGate) -> User | None:
+    """The caller, who is None only where no login is needed."""
+    if user is None and gate.needs_login:
+        raise HTTPException(401, "Log in, or send a token.", {"WWW-Authenticate": "Bearer"})
+    return user
+
+
+async def _operator(user: Annotated[User | None, Depends(viewer)]) -> User | None:
+    if user and user.role != "operator":
+        raise HTTPException(403, f"{user.name} is a viewer. Only an operator may do this.")
+    return user
+
+
+Operator = Annotated[User | None, Depends(_operator)]
+
+
+def _one_line(text: str) -> str:
+    line = " ".join(text.split())
+    if not line.isprintable():
+        raise ValueError("it must be printable text")
+    return line
+
+
+Line = Annotated[str, Field(max_length=500), AfterValidator(_one_line)]
+
+
+class Body(BaseModel):
+    model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
+
+
+class Signed(Body):
+    by: Annotated[str, Field(max_length=100), AfterValidator(_one_line)] = Field(
+        "", description="Who does this, for the record. Where there are users, the login counts."
+    )
+
+    def author(self, user: User | None) -> str:
+        return user.name if user else self.by or "api"

@@ -1,0 +1,50 @@
+"""Puts the routes together, and turns failures into sentences."""
+
+from fastapi import Depends, FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from starlette.middleware.gzip import GZipMiddleware
+from starlette.types import ASGIApp
+
+import blendwatch
+from blendwatch.errors import BlendwatchError, InputError
+from blendwatch.site.web import Web
+from blendwatch.web import pages
+from blendwatch.web.access import Gate, TooSoonError
+from blendwatch.web.api import alarms, metrics, session, system
+from blendwatch.web.api.common import viewer
+from blendwatch.web.depot import Depot
+from blendwatch.web.guard import Guard, refusal
+
+
+def make_app(depot: Depot, web: Web, gate: Gate) -> ASGIApp:
+    app = FastAPI(
+        title="blendwatch",
+        version=blendwatch.__version__,
+        description="Times are RFC 3339 in UTC, what is not known is null, and a refusal has a "
+        "sentence in `detail`.",
+        openapi_url="/api/v1/openapi.json",
+        # These two pages would load their scripts from the internet.
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        exception_handlers={BlendwatchError: _failed, RequestValidationError: _malformed},
+    )
+    app.state.depot = depot
+    app.state.gate = gate
+    for router in (pages.router, session.router, system.open_router):
+        app.include_router(router)
+    for part in (alarms, system, metrics):
+        app.include_router(part.router, dependencies=[Depends(viewer)])
+    return Guard(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
+
+
+async def _failed(_: Request, error: BlendwatchError) -> Response:
+    if isinstance(error, TooSoonError):
+        return refusal(429, str(error), {"Retry-After": str(error.wait_s)})
+    return refusal(400 if isinstance(error, InputError) else 503, str(error))
+
+
+async def _malformed(_: Request, error: RequestValidationError) -> Response:
+    # The values are not repeated, since one may be a password.
+    mistakes = (f"{each['loc'][-1]!a}: {each['msg']}." for each in error.errors())
+    return refusal(422, " ".join(mistakes))

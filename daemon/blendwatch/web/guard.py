@@ -1,0 +1,87 @@
+"""Refuses foreign and oversized requests before any route sees them, and marks every response."""
+
+import ipaddress
+import re
+import socket
+
+from starlette.datastructures import Headers, MutableHeaders
+from starlette.responses import JSONResponse, Response
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
+
+from blendwatch.site.web import Web
+
+MAX_BODY_BYTES = 16_000
+
+# The hash is that of empty text: plotly.js adds an empty <style> and fills it through the CSSOM.
+_POLICY = (
+    "default-src 'none'; script-src 'self'; connect-src 'self'; img-src 'self' data:; "
+    "style-src 'self' 'sha256-47DEQpj8HBSa+/TImW+5JCeuQeRkm5NMpJWZG3hSuFU='; "
+    "base-uri 'none'; form-action 'none'; frame-ancestors 'none'"
+)
+_HEADERS = {
+    "Content-Security-Policy": _POLICY,
+    "X-Content-Type-Options": "nosniff",
+    "Referrer-Policy": "same-origin",
+    "Cross-Origin-Resource-Policy": "same-origin",
+    "Cache-Control": "no-store",
+}
+
+
+def refusal(status: int, sentence: str, headers: dict[str, str] | None = None) -> Response:
+    return JSONResponse({"detail": sentence}, status, headers)
+
+
+class Guard:
+    def __init__(self, app: ASGIApp, web: Web) -> None:
+        self._app = app
+        self._on_loopback = web.address.is_loopback
+        self._names = {"localhost", *web.hosts}
+        if not self._on_loopback:
+            own = socket.gethostname().lower()
+            self._names |= {own, f"{own}.local"}
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_marked(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                headers = MutableHeaders(scope=message)
+                for name, value in _HEADERS.items():
+                    headers.setdefault(name, value)
+            await send(message)
+
+        answer = self._refusal(scope["method"], Headers(scope=scope)) or self._app
+        await answer(scope, receive, send_marked)
+
+    def _refusal(self, method: str, headers: Headers) -> Response | None:
+        if not self._is_ours(headers.get("host", "")):
+            return refusal(400, "This host name is not known here. Add it to `hosts` under [web].")
+        if "transfer-encoding" in headers:
+            return refusal(411, "Send the request with a Content-Length.")
+        length = int(headers.get("content-length", 0))
+        if length > MAX_BODY_BYTES:
+            return refusal(413, f"A request may have at most {MAX_BODY_BYTES} bytes.")
+        if method in ("GET", "HEAD"):
+            return None
+        if _is_cross_origin(headers):
+            return refusal(403, "Another site's page may not change anything here.")
+        if length and not headers.get("content-type", "").lower().startswith("application/json"):
+            return refusal(415, "Send JSON, with Content-Type: application/json.")
+        return None
+
+    def _is_ours(self, host: str) -> bool:
+        """A foreign name that resolves to this computer is how another site's page would get in."""
+        name = re.sub(r":[0-9]+$", "", host).lower().strip("[]").rstrip(".")
+        if name in self._names:
+            return True
+        try:
+            address = ipaddress.ip_address(name)
+        except ValueError:
+            return False
+        # Beyond loopback, a router or a container's host may be reached by an address of its own.
+        return address.is_loopback or not self._on_loopback
+
+
+def _is_cross_origin(headers: Headers) -> bool:
+    if headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
+        return True
+    origin = headers.get("origin")
+    return origin is not None and origin.partition("://")[2].lower() != headers["host"].lower()

@@ -1,0 +1,66 @@
+"""The listening socket, which keeps the number of connections small."""
+
+import errno
+import os
+import socket
+from contextlib import suppress
+from typing import Any
+
+from blendwatch.errors import BlendwatchError
+from blendwatch.site.web import Web
+
+# Descriptors are scarce, since the instruments' libraries fail on those from 1024 up. The server
+# may accept a whole backlog before it closes anything, so the two together are the bound.
+MAX_CONNECTIONS = 48
+BACKLOG = 16
+
+_MENDS = {
+    errno.EADDRINUSE: "Stop the program that has the port (another blendwatch?), or change",
+    errno.EADDRNOTAVAIL: "Name an address of this computer in",
+    errno.EACCES: "Choose a port from 1024 up in",
+}
+
+
+class Listener(socket.socket):
+    """When full it hangs up on its oldest connection, so that idle ones cannot shut others out."""
+
+    def __init__(self, web: Web) -> None:
+        super().__init__(socket.AF_INET6 if web.address.version == 6 else socket.AF_INET)
+        self._accepted: list[socket.socket] = []
+
+    def accept(self) -> tuple[socket.socket, Any]:
+        connection, address = super().accept()
+        connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self._accepted = [each for each in self._accepted if each.fileno() != -1]
+        if len(self._accepted) >= MAX_CONNECTIONS:
+            _hang_up(self._accepted.pop(0))
+        self._accepted.append(connection)
+        return connection, address
+
+    def hang_up_all(self) -> None:
+        for connection in self._accepted:
+            _hang_up(connection)
+
+
+def _hang_up(connection: socket.socket) -> None:
+    # The event loop owns the descriptor, and closes it when it sees the end.
+    with suppress(OSError):
+        connection.shutdown(socket.SHUT_RDWR)
+
+
+def listen(web: Web) -> Listener:
+    listener = None
+    try:
+        listener = Listener(web)
+        listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((str(web.address), web.port))
+        listener.listen(BACKLOG)
+    except OSError as error:
+        if listener:
+            listener.close()
+        code = error.errno or errno.EINVAL
+        raise BlendwatchError(
+            f"The dashboard cannot listen on {web.listen}: {os.strerror(code)}. "
+            f"{_MENDS.get(code, 'Check')} `listen` under [web]."
+        ) from None
+    return listener
