@@ -1,0 +1,166 @@
+"""The base of all drivers: one instrument's commands and replies, and nothing else."""
+
+import re
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from contextlib import suppress
+from typing import Any, ClassVar
+
+from pydantic import BaseModel
+
+from blendwatch_drivers.errors import BadValue, LinkFault, NoReply, excerpt, setting_lost
+from blendwatch_drivers.link import Link
+from blendwatch_drivers.options import DriverOptions
+from blendwatch_drivers.values import Quantity, Request, Sample
+
+AnyOptions = Mapping[str, Any] | BaseModel | None
+
+SWEEP_HZ = (1e3, 1e4, 1e5)
+
+_SOME_IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*")
+
+
+class Driver(ABC):
+    """Lives for one connection, so nothing it remembers can outlast a fault."""
+
+    name: ClassVar[str]
+    summary: ClassVar[str]
+    sourcing: ClassVar[str]
+    """How well the protocol is sourced."""
+    Options: ClassVar[type[DriverOptions]] = DriverOptions
+    quantities: ClassVar[tuple[Quantity, ...]]
+    channels: ClassVar[tuple[str, ...]] = ()
+    """The first serves a request that names none."""
+    model: ClassVar[str]
+    """A regular expression that the reply to *IDN? must contain, in any case."""
+    terminator: ClassVar[bytes] = b"\n"
+    reading_s: ClassVar[float] = 0.1
+    free_running: ClassVar[bool] = False
+    """The next reading may have begun before a change of frequency or switch position."""
+    can_switch: ClassVar[bool] = False
+
+    expansion_per_k = 0.0
+    reference_c = 20.0
+
+    def __init__(self, link: Link, options: Any) -> None:
+        self.link = link
+        self.options = options
+        link.write_ending = self.terminator
+
+    @classmethod
+    def parse_options(cls, options: AnyOptions) -> Any:
+        """The options as this driver's model. Raises pydantic's ValidationError."""
+        if isinstance(options, cls.Options):
+            return options
+        if isinstance(options, BaseModel):
+            options = options.model_dump(exclude_unset=True)
+        return cls.Options.model_validate(options or {})
+
+    @classmethod
+    def check(cls, options: AnyOptions, request: Request) -> None:
+        """Raise ValueError if the driver, so configured, cannot serve the request. No I/O."""
+        if request.quantity not in cls.quantities:
+            served = " and ".join(cls.quantities)
+            raise ValueError(f"{cls.name} measures {served}, not {request.quantity}")
+        if request.quantity != "capacitance_pf" and (
+            request.sweep or request.frequency_hz is not None
+        ):
+            raise ValueError(f"a frequency or sweep does not apply to {request.quantity}")
+        cls.check_request(cls.parse_options(options), request)
+
+    @classmethod
+    def check_request(cls, options: Any, request: Request) -> None:
+        """The driver's own part of `check`."""
+        if request.channel is None or request.channel in cls.channels:
+            return
+        if cls.channels:
+            known = ", ".join(cls.channels)
+            raise ValueError(f"{cls.name} has no channel {request.channel!r}; use one of {known}")
+        raise ValueError(
+            f"{cls.name} has one input; leave out the channel, or name the switch it belongs to"
+        )
+
+    @classmethod
+    def check_switch(cls, options: AnyOptions, channel: str | None) -> None:
+        """Raise ValueError if the driver, so configured, cannot route the channel. No I/O."""
+        raise ValueError(f"{cls.name} is not a switch")
+
+    @classmethod
+    def seconds(cls, options: AnyOptions, request: Request) -> float:
+        """How long the request is expected to take while the value is steady."""
+        return request.repeats * cls.reading_s
+
+    @classmethod
+    def switch_seconds(cls, options: AnyOptions) -> float:
+        """How long this switch adds to each measurement through it."""
+        return 0.0
+
+    def identify(self) -> str:
+        """Check who is there, and get in step by skipping all that precedes the answer."""
+        return self.find_identity("*IDN?", self.model)
+
+    def configure(self) -> None:  # noqa: B027
+        """Send the settings, once on each connection."""
+
+    def verify(self) -> None:  # noqa: B027
+        """Read the settings back, after `configure` and periodically."""
+
+    @abstractmethod
+    def read(self, request: Request) -> Sample:
+        """Take one reading. Raise BadValue for a fault status, LinkFault for a bad reply."""
+
+    def skip_reading(self, request: Request) -> None:
+        with suppress(BadValue):
+            self.read(request)
+
+    def confirm(self) -> None:  # noqa: B027
+        """After a run of readings, raise LinkFault if a restart could have spoilt them."""
+
+    def tune(self, request: Request, frequency_hz: float | None) -> float | None:
+        """Set a meter's test frequency (None: its main one), and return the one in force."""
+        return None
+
+    def sweep_frequencies(self, request: Request) -> tuple[float, ...]:
+        return ()
+
+    def route(self, channel: str) -> None:
+        """On a switch: connect this channel alone, check it, and wait until it has settled."""
+        raise NotImplementedError
+
+    def verify_route(self, channel: str) -> None:
+        """On a switch: raise BadValue unless this channel alone is connected."""
+        raise NotImplementedError
+
+    def find_identity(self, query: str, model: str) -> str:
+        self.link.discard()
+        self.link.write(query)
+        line = ""
+        try:
+            while not _SOME_IDENTITY.fullmatch(line):
+                line = self.link.read_line()
+                if line.isascii() and line.isprintable() and re.search(model, line, re.IGNORECASE):
+                    return line
+        except NoReply:
+            if not line:
+                raise
+        raise LinkFault(
+            f"wrong instrument: {query} was answered by {excerpt(line)}",
+            f"Check that the resource leads to the instrument meant for {self.name}, and on a "
+            "serial line the baud rate.",
+        )
+
+    def expect(self, query: str, wanted: str | float) -> None:
+        """Read one setting back."""
+        found = self.link.query(query)
+        if not same_setting(found, wanted):
+            raise setting_lost(query, found, wanted)
+
+
+def same_setting(found: str, wanted: str | float) -> bool:
+    """Words compare without case or quotes; numbers to the four digits that meters keep."""
+    if isinstance(wanted, str):
+        return found.strip('"').upper() == wanted.strip('"').upper()
+    try:
+        return abs(float(found) - wanted) <= 5e-4 * abs(wanted)
+    except ValueError:
+        return False

@@ -1,0 +1,1 @@
+"""Drivers that are described wholly by their options."""

@@ -1,0 +1,1 @@
+"""LCR meters, read as parallel capacitance and dissipation."""

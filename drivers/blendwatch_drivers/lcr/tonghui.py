@@ -1,0 +1,101 @@
+"""Tonghui TH2822A, C, D and E handheld meters."""
+
+import re
+from time import sleep
+
+from pydantic import Field
+
+from blendwatch_drivers.errors import BadValue, NoReply, setting_lost, unreadable
+from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
+from blendwatch_drivers.options import COARSE_FROZEN_S, FrozenAfter, SerialOptions
+from blendwatch_drivers.values import Request, Sample
+
+_FIELD = r"([+-]\d\.\d{5}[eE][+-]\d\d|-{4,5})"
+_REPLY = re.compile(rf"{_FIELD},{_FIELD},(?:N|[+-]?\d+)")
+_FREQUENCIES = {100.0: "100Hz", 120.0: "120Hz", 1e3: "1kHz", 1e4: "10kHz", 1e5: "100kHz"}
+_QUERY_S = 0.1
+
+
+class TH2822Options(MeterOptions, SerialOptions):
+    frozen_after_s: FrozenAfter = COARSE_FROZEN_S
+    settle_s: float = Field(
+        1.2, ge=0, le=10, description="Wait after each setting, while the meter drops commands."
+    )
+
+
+class TonghuiTH2822(LcrMeter):
+    name = "tonghui-th2822"
+    summary = "Tonghui TH2822A/C/D/E handheld LCR meters (100 kHz on C and E)"
+    sourcing = "published captures from D and E models; none from a C, and none of an over-range"
+    Options = TH2822Options
+    options: TH2822Options
+    model = r"^TH2822[ACDE]?\b"
+    reading_s = 0.4
+    free_running = True
+
+    _has_level = False
+
+    @classmethod
+    def check_frequency(cls, frequency_hz: float) -> None:
+        if frequency_hz not in _FREQUENCIES:
+            known = ", ".join(f"{hz:g}" for hz in _FREQUENCIES)
+            raise ValueError(f"{cls.name} measures at {known} Hz, not at {frequency_hz:g} Hz")
+
+    @classmethod
+    def point_seconds(cls, options: TH2822Options, request: Request) -> float:
+        retuning_s = 2 * options.settle_s + cls.reading_s + 6 * _QUERY_S if request.sweep else 0.0
+        return request.repeats * cls.reading_s + 4 * _QUERY_S + retuning_s
+
+    def identify(self) -> str:
+        identity = super().identify()
+        variant = identity[len("TH2822") :][:1].upper()
+        self.highest_hz = 1e5 if variant in ("C", "E") else 1e4
+        self._has_level = variant in ("D", "E")
+        return identity
+
+    def configure(self) -> None:
+        """Each setting costs a second, so only those that differ are sent."""
+        for header, value, reply in self._settings():
+            if self._ask(f"{header}?").upper() == reply.upper():
+                continue
+            self.link.write(f"{header} {value}")
+            sleep(self.options.settle_s)
+            found = self._ask(f"{header}?")
+            if found.upper() != reply.upper():
+                raise setting_lost(f"{header}?", found, reply)
+
+    def verify(self) -> None:
+        for header, _, reply in self._settings():
+            self.expect(f"{header}?", reply)
+
+    def confirm(self) -> None:
+        # The port outlives a restart, and a reading does not say what it is of.
+        self.verify()
+
+    def set_frequency(self, frequency_hz: float) -> None:
+        self.configure()
+
+    def read(self, request: Request) -> Sample:
+        reply = self.link.query("FETC?")
+        match = _REPLY.fullmatch(reply)
+        if not match:
+            raise unreadable(reply, "FETC?")
+        if "--" in reply:
+            raise BadValue("the meter is over range", CELL_ADVICE)
+        return Sample(float(match[1]) * 1e12, float(match[2]))
+
+    def _settings(self) -> list[tuple[str, str, str]]:
+        """Header, value and read-back. The secondary is last, as the others may reset it."""
+        settings = [("FUNC:IMPA", "C", "C"), ("FUNC:EQU", "PAL", "PAL")]
+        if self._has_level:
+            settings.append(("VOLT", "0.6", "0.6V"))  # the fixed level of the A and C
+        if self.frequency_hz is not None:
+            settings.append(("FREQ", f"{self.frequency_hz:g}", _FREQUENCIES[self.frequency_hz]))
+        return [*settings, ("FUNC:IMPB", "D", "D")]
+
+    def _ask(self, query: str) -> str:
+        """Ask twice, as a busy meter drops input. A doubled reply cannot pass for a reading."""
+        try:
+            return self.link.query(query)
+        except NoReply:
+            return self.link.query(query)

@@ -1,0 +1,68 @@
+"""Valeport miniSVS sound velocity sensor."""
+
+import re
+
+from blendwatch_drivers.driver import Driver
+from blendwatch_drivers.errors import BadValue, LinkFault, NoReply, unreadable
+from blendwatch_drivers.options import COARSE_FROZEN_S, BaudRate, FrozenAfter, SerialOptions
+from blendwatch_drivers.values import Request, Sample
+
+# Speed in mm/s, after the pressure or temperature if that sensor is fitted.
+_REPLY = re.compile(r"(?:[+-]?\d+\.\d+\s+)?(\d{7})")
+
+
+class MiniSVSOptions(SerialOptions):
+    frozen_after_s: FrozenAfter = COARSE_FROZEN_S
+    baud_rate: BaudRate = 19200
+
+
+class ValeportMiniSVS(Driver):
+    name = "valeport-minisvs"
+    summary = "Valeport miniSVS sound velocity sensor"
+    sourcing = (
+        "manual pages, partly of sister models, and one open-source driver; 8N1 is unverified"
+    )
+    Options = MiniSVSOptions
+    quantities = ("sound_speed_m_s",)
+    terminator = b"\r"
+
+    def identify(self) -> str:
+        """There is no identity query, so it is known by its prompt, echo and format reply."""
+        self.link.idle_bytes = b"> \r\n"
+        self.link.discard()
+        self.link.send(b"#")  # stops a sensor that streams from power-up
+        try:
+            self.link.read_until(b">")
+            self.link.discard()
+            self.link.write("#082;off")
+            # A late reply to an earlier command may still come first.
+            while not self._line().endswith("#082;off"):
+                pass
+            reply = self._line()
+        except NoReply as silence:
+            raise LinkFault(f"no miniSVS answers: {silence}", silence.advice) from silence
+        if reply.upper() != "OFF":
+            raise unreadable(reply, "#082;off")
+        return "Valeport miniSVS"
+
+    def read(self, request: Request) -> Sample:
+        self.link.write("S")
+        echo = self._line()
+        if echo != "S":  # only what follows the echo is sure to be fresh
+            raise unreadable(echo, "S")
+        reply = self._line()
+        match = _REPLY.fullmatch(reply)
+        if not match:
+            raise unreadable(reply, "S")
+        if int(match[1]) == 0:
+            raise BadValue(
+                "the sensor hears no echo",
+                "Check that it is submerged and free of bubbles, and that its range reaches down "
+                "to this liquid's speed of sound.",
+            )
+        return Sample(int(match[1]) / 1000)
+
+    def _line(self) -> str:
+        while not (line := self.link.read_line().strip("> ")):
+            pass
+        return line
