@@ -22,3 +22,11 @@ def no_leaked_threads():
     for thread in started:
         thread.join(timeout=15)
     assert not [thread.name for thread in started if thread.is_alive()]
+
+
+@pytest.fixture
+def depot(tmp_path):
+    from support.depot import Depot
+
+    with Depot(tmp_path / "depot") as depot:
+        yield depot

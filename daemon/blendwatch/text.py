@@ -1,4 +1,4 @@
-"""Decoding of text files as editors and spreadsheets save them."""
+"""Text from outside: files as editors and spreadsheets save them, and words for a terminal."""
 
 import codecs
 from pathlib import Path
@@ -45,3 +45,8 @@ def read_text(path: Path, max_bytes: int) -> str:
             f"{path}:{line}: is not UTF-8, and its code page cannot be told. Save it as UTF-8."
         ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def printable(text: str) -> str:
+    """Text that cannot steer the terminal."""
+    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)

@@ -9,8 +9,8 @@ from typing import Annotated
 import typer
 
 import blendwatch
-from blendwatch.cli.common import printable
 from blendwatch.errors import BlendwatchError
+from blendwatch.text import printable
 
 app = typer.Typer(
     no_args_is_help=True,

@@ -10,6 +10,7 @@ from typing import Annotated
 import typer
 
 from blendwatch.errors import InputError
+from blendwatch.text import printable
 
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="The site file.")]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON.")]
@@ -32,11 +33,6 @@ def author(by: str | None) -> str:
 
 def print_json(value: object) -> None:
     print(json.dumps(value, indent=2, allow_nan=False))
-
-
-def printable(text: str) -> str:
-    """Text that cannot steer the terminal."""
-    return "".join(c if c.isprintable() or c == "\n" else " " for c in text)
 
 
 def print_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

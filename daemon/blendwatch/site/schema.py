@@ -24,11 +24,11 @@ class Site(Section):
     mqtt: Mqtt | None = None
     influxdb: InfluxDb | None = None
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
-    notify: dict[Id, Route] = {}
+    notify: dict[Id, Route] = Field(default_factory=dict)
     heartbeat: Heartbeat | None = None
-    instruments: dict[str, InstanceOf[InstrumentSettings]] = {}
-    fuels: dict[Id, Fuel] = {}
-    tanks: dict[Id, Tank] = {}
+    instruments: dict[str, InstanceOf[InstrumentSettings]] = Field(default_factory=dict)
+    fuels: dict[Id, Fuel] = Field(default_factory=dict)
+    tanks: dict[Id, Tank] = Field(default_factory=dict)
 
     @property
     def id(self) -> str:

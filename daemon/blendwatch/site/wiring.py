@@ -17,7 +17,7 @@ MAX_LINK_DESCRIPTORS = 800
 def link_mistakes(instruments: Mapping[str, InstrumentSettings]) -> Iterator[Mistake]:
     owners: dict[str, str] = {}
     for name, instrument in instruments.items():
-        owner = owners.setdefault(_address(instrument.resource), name)
+        owner = owners.setdefault(address(instrument.resource), name)
         if owner != name:
             yield Mistake(
                 ("instruments", name, "resource"),
@@ -33,7 +33,8 @@ def link_mistakes(instruments: Mapping[str, InstrumentSettings]) -> Iterator[Mis
         )
 
 
-def _address(resource: str) -> str:
+def address(resource: str) -> str:
+    """The same text for any two spellings of one resource, as far as can be told offline."""
     if device := re.match(r"ASRL(/.+?)(::INSTR)?$", resource, re.IGNORECASE):
         return os.path.realpath(device[1])
     return resource.lower().replace("tcpip0::", "tcpip::")

@@ -81,7 +81,7 @@ class Ledger:
         with self._committing:
             with self._memory:
                 last_ids = self._readings.last_id, self._events.last_id
-            if insist or time.monotonic() >= self._retry_at_s:
+            if insist or not self.problem or time.monotonic() >= self._retry_at_s:
                 self._try_commit()
             with self._memory:
                 news = [self._readings.release(last_ids[0]), self._events.release(last_ids[1])]

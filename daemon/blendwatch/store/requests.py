@@ -12,9 +12,16 @@ def ask(db: Database, request: dict[str, Any]) -> int:
         return transaction.execute(sql, (json.dumps(request),)).lastrowid or 0
 
 
-def unanswered(db: Database, after: int) -> list[tuple[int, dict[str, Any]]]:
-    sql = "SELECT id, request FROM requests WHERE answer IS NULL AND id > ? ORDER BY id"
-    return [(number, json.loads(request)) for number, request in db.read(sql, (after,))]
+def unanswered(db: Database) -> list[tuple[int, dict[str, Any]]]:
+    rows = db.read("SELECT id, request FROM requests WHERE answer IS NULL ORDER BY id")
+    return [(number, json.loads(request)) for number, request in rows]
+
+
+def claim(db: Database, number: int) -> bool:
+    """Makes sure that a request is carried out once at most. False if it has been withdrawn."""
+    with db.transaction() as transaction:
+        sql = "UPDATE requests SET answer = 'null' WHERE id = ? AND answer IS NULL"
+        return transaction.execute(sql, (number,)).rowcount == 1
 
 
 def answer(db: Database, number: int, reply: dict[str, Any]) -> None:

@@ -72,13 +72,9 @@ class Writer:
             body = answer.read(1000)
             answer.release_conn()
         except ApiException as error:
-            raise self._refusal(error) from None
+            raise (self._refusal(error) if error.status else self._failure(error.reason)) from None
         except Exception as error:  # urllib3's, the socket's and TLS's have no common base.
-            cause = re.sub(r"^.*(object at 0x\w+>|port=\d+\)): ", "", str(error))
-            raise DeliveryError(
-                f"Cannot write to {url}: {self._cleaned(cause)}. Check that the server runs, the "
-                "address, and for https the certificates."
-            ) from None
+            raise self._failure(str(error)) from None
         if body:  # A proxy's login page comes with 200, and has stored nothing.
             raise DeliveryError(
                 f"{url} answered with a page, which InfluxDB does not. Check `url`."
@@ -87,8 +83,15 @@ class Writer:
     def close(self) -> None:
         self._client.close()
 
+    def _failure(self, text: str) -> DeliveryError:
+        cause = re.sub(r"^.*(object at 0x\w+>|port=\d+\)): ", "", text)
+        return DeliveryError(
+            f"Cannot write to {self._settings.url}: {self._cleaned(cause).rstrip('.')}. Check that "
+            "the server runs, the address, and for https the certificates."
+        )
+
     def _refusal(self, error: ApiException) -> DeliveryError:
-        status = error.status or 0
+        status = error.status
         words = self._cleaned(_server_words(error.body) or error.reason or "")
         message = f"{self._settings.url} answered {status}: {words.rstrip('.')}."
         if status in _ADVICE:

@@ -1,0 +1,50 @@
+"""`run`: the daemon."""
+
+import json
+import signal
+import sys
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from blendwatch.cli.common import SiteFile
+from blendwatch.errors import InputError
+
+app = typer.Typer()
+
+
+class LogFormat(StrEnum):
+    text = "text"
+    json = "json"
+
+
+@app.command()
+def run(
+    site_file: SiteFile,
+    once: Annotated[
+        bool, typer.Option("--once", help="Measure each tank once, and print the readings as JSON.")
+    ] = False,
+    log_format: Annotated[LogFormat, typer.Option(help="The form of the log.")] = LogFormat.text,
+) -> None:
+    """Run the daemon. SIGTERM stops it, and SIGHUP reloads the site file."""
+    # Until the daemon is there to ask, a stop is an ordinary exit and a reload has nothing to do.
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
+    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+
+    from blendwatch.logs import log_to_stderr
+    from blendwatch.monitor.daemon import Daemon, owned_pipeline, run_once
+    from blendwatch.site import load_site
+
+    log_to_stderr(as_json=log_format is LogFormat.json)
+    site = load_site(site_file)
+    if not site.tanks:
+        raise InputError(f"{site_file}: has no tank to measure. Add a [tanks.T1] section.")
+    if once:
+        for reading in run_once(site):
+            print(json.dumps(reading.published(site.id), allow_nan=False))
+        return
+    with owned_pipeline(site) as pipeline:
+        daemon = Daemon(site_file, pipeline)
+        daemon.obey_signals()
+        daemon.run()

@@ -1,0 +1,150 @@
+"""The site's stations and samplers, kept in step with the site file."""
+
+import threading
+import time
+from collections import defaultdict
+from collections.abc import Callable, Iterable
+from queue import Empty, SimpleQueue
+
+from blendwatch.health import InstrumentHealth
+from blendwatch.monitor.sampler import Sample, Sampler
+from blendwatch.monitor.station import Station
+from blendwatch.site import Site
+from blendwatch.site.instruments import InstrumentSettings
+from blendwatch.site.links import link_groups
+from blendwatch.site.wiring import address
+
+# A station's instruments, and all that is asked of them. A change in the second also renews the
+# station, or the fault of a channel that is no longer read would stand for ever.
+_Duty = tuple[frozenset[str], frozenset[object]]
+
+
+class Acquisition:
+    def __init__(self, deliver: Callable[[Sample], None]) -> None:
+        self.missed_cycles = 0
+        self._deliver = deliver
+        self._lock = threading.Lock()
+        self._stations: dict[_Duty, Station] = {}
+        self._retired: list[Station] = []
+        self._samplers: dict[str, Sampler] = {}
+        self._tanks_by_instrument: dict[str, tuple[str, ...]] = {}
+
+    def configure(self, site: Site) -> None:
+        """Links and tanks that have not changed go on undisturbed."""
+        with self._lock:
+            self._renew_stations(site)
+            by_name = {name: each for each in self._stations.values() for name in each.settings}
+            samplers = {}
+            users = defaultdict(list)
+            for tank_id, tank in site.tanks.items():
+                sampler = self._samplers.get(tank_id)
+                if sampler and sampler.tank == tank:
+                    sampler.connect(site, by_name)
+                else:
+                    sampler = Sampler(site, tank_id, by_name, self._deliver)
+                samplers[tank_id] = sampler
+                for name in tank.instruments:
+                    users[name].append(tank_id)
+            self._samplers = samplers
+            self._tanks_by_instrument = {name: tuple(tanks) for name, tanks in users.items()}
+
+    def _renew_stations(self, site: Site) -> None:
+        groups = link_groups(site)
+        asked = defaultdict(set)
+        for tank in site.tanks.values():
+            for sensor in tank.sensors.values():
+                asked[groups[sensor.instrument]].add((sensor.instrument, sensor.request()))
+        wanted: dict[_Duty, dict[str, InstrumentSettings]] = {
+            (group, frozenset(requests)): {name: site.instruments[name] for name in group}
+            for group, requests in asked.items()
+        }
+        kept = {
+            duty: old for duty, old in self._stations.items() if old.settings == wanted.get(duty)
+        }
+        retired = [station for duty, station in self._stations.items() if duty not in kept]
+        for station in retired:
+            station.stop(finish_jobs=True)
+        self._retired = [each for each in self._retired + retired if each.is_alive()]
+        self._stations = {
+            duty: kept.get(duty) or Station(settings, self._holding(settings))
+            for duty, settings in wanted.items()
+        }
+
+    def _holding(self, settings: dict[str, InstrumentSettings]) -> list[Station]:
+        addresses = {address(each.resource) for each in settings.values()}
+        return [
+            station
+            for station in self._retired
+            if any(address(each.resource) in addresses for each in station.settings.values())
+        ]
+
+    def trigger(self, tanks: Iterable[str]) -> None:
+        with self._lock:
+            for tank_id in tanks:
+                sampler = self._samplers.get(tank_id)
+                if sampler and not sampler.start_cycle():
+                    self.missed_cycles += 1
+
+    def busy(self) -> bool:
+        return any(sampler.busy for sampler in self._samplers.values())
+
+    def watch(self) -> float:
+        """Ends the cycles that hang in a driver, and says for how long the worst has hung."""
+        worst_s = 0.0
+        for station in (*self._stations.values(), *self._retired):
+            if overdue_s := station.overdue_s():
+                station.give_up()
+                worst_s = max(worst_s, overdue_s)
+        return worst_s
+
+    def health(self) -> tuple[InstrumentHealth, ...]:
+        return tuple(
+            self._health_of(station, name)
+            for station in self._stations.values()
+            for name in sorted(station.settings)
+        )
+
+    def _health_of(self, station: Station, name: str) -> InstrumentHealth:
+        instrument = station.instruments[name]
+        health = instrument.health
+        category: str = health.category
+        message = health.message
+        if station.overdue_s():
+            category, message = "failure", "its driver does not return. Power-cycle it."
+        elif category == "function_check" and instrument.identity is None:
+            category = "unknown"
+        elif message:
+            advice = [text for culprit, text in list(station.faults.values()) if culprit == name]
+            message = " ".join([f"{message.rstrip('.')}.", *advice[:1]])
+        driver, tanks = station.settings[name].driver, self._tanks_by_instrument.get(name, ())
+        return InstrumentHealth(name, driver, category, message, instrument.identity, tanks)
+
+    def stop(self) -> None:
+        for station in self._stations.values():
+            station.stop(finish_jobs=False)
+
+    def join(self, timeout_s: float) -> None:
+        deadline = time.monotonic() + timeout_s
+        for station in (*self._stations.values(), *self._retired):
+            station.join(max(0.0, deadline - time.monotonic()))
+
+
+def sample_once(site: Site, tanks: Iterable[str]) -> list[Sample]:
+    """Measures those tanks once, side by side. The caller holds the data lock."""
+    wanted = list(tanks)
+    arrived: SimpleQueue[Sample] = SimpleQueue()
+    acquisition = Acquisition(arrived.put)
+    samples: dict[str, Sample] = {}
+    try:
+        acquisition.configure(site)
+        acquisition.trigger(wanted)
+        while len(samples) < len(wanted):
+            try:
+                sample = arrived.get(timeout=1)
+                samples[sample.tank] = sample
+            except Empty:
+                acquisition.watch()
+    finally:
+        acquisition.stop()
+        acquisition.join(1)
+    return [samples[tank] for tank in wanted]

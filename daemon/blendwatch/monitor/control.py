@@ -1,0 +1,112 @@
+"""How commands reach the depot, whether or not the daemon is running."""
+
+import time
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, NamedTuple, TypeVar
+
+from pydantic import TypeAdapter, ValidationError
+
+from blendwatch.errors import BlendwatchError, InputError
+from blendwatch.events import Action, Alarm, Event
+from blendwatch.health import Health
+from blendwatch.monitor.acquisition import sample_once
+from blendwatch.monitor.pipeline import Pipeline
+from blendwatch.monitor.requests import PATIENCE_S, carry_out
+from blendwatch.reading import Raw, Reading
+from blendwatch.site import Site
+from blendwatch.store import Database, StoreError, journal, readings, requests, state
+from blendwatch.store.ledger import Ledger
+from blendwatch.store.lock import DataLock, InUseError, in_use
+from blendwatch.times import now
+
+HEALTH_KEY = "health"
+
+Found = TypeVar("Found")
+
+
+class StoredView(NamedTuple):
+    latest: dict[str, Reading]
+    alarms: list[Alarm]
+    health: Health | None  # As the daemon last saved it, which it does every few seconds.
+    running: bool
+
+
+def stored_view(site: Site) -> StoredView:
+    running = in_use(site.data_dir)
+    with Database(site.data_dir) as db:
+        if not db.exists():
+            return StoredView({}, [], None, running)
+        try:
+            health = TypeAdapter(Health).validate_python(state.load(db).get(HEALTH_KEY))
+        except ValidationError:
+            health = None
+        alarms = [event.alarm for event in journal.newest_of_each_alarm(db)]
+        return StoredView(readings.latest(db), alarms, health, running)
+
+
+def act(site: Site, action: Action) -> list[Event]:
+    answer = _ask(site, {"action": asdict(action)})
+    return TypeAdapter(list[Event]).validate_python(answer["events"])
+
+
+def backfill(site: Site, destination: str, since_ms: int) -> int:
+    """Has the destination get everything since that time, and says how much is waiting."""
+    return int(_ask(site, {"backfill": destination, "since_ms": since_ms})["waiting"])
+
+
+def fresh_raw(site: Site, tank_id: str) -> Raw:
+    """A sample of the tank that is taken wholly after this call."""
+    tank = site.tank(tank_id)
+    with DataLock(site.data_dir) as lock:
+        if _take(lock):
+            return sample_once(site, [tank_id])[0].raw
+    with Database(site.data_dir) as db:
+        # The next reading may already be under way.
+        wanted_seq = readings.counters(db)[1].get(tank_id, 0) + 2
+
+        def arrived() -> Raw | None:
+            reading = readings.latest(db).get(tank_id)
+            return reading.raw if reading and reading.seq >= wanted_seq else None
+
+        return _wait_for(arrived, 3 * tank.interval_s + 60, f"stored no reading of {tank_id}")
+
+
+def _take(lock: DataLock) -> bool:
+    try:
+        lock.hold(patience_s=0.2)
+    except InUseError:
+        return False
+    return True
+
+
+def _ask(site: Site, request: dict[str, Any]) -> dict[str, Any]:
+    with Database(site.data_dir) as db, DataLock(site.data_dir) as lock:
+        if _take(lock):
+            ledger = Ledger(db, lock)
+            answer = carry_out(Pipeline(site, ledger, now()), request)
+            if ledger.problem:
+                raise StoreError(ledger.problem)
+        else:
+            number = requests.ask(db, {**request, "asked_s": now().monotonic_s})
+            try:
+                answer = _wait_for(
+                    lambda: requests.answer_to(db, number), PATIENCE_S, "did not answer"
+                )
+            finally:
+                requests.withdraw(db, number)
+    if "error" in answer:
+        raise InputError(answer["error"])
+    return answer
+
+
+def _wait_for(find: Callable[[], Found | None], patience_s: float, failure: str) -> Found:
+    deadline = time.monotonic() + patience_s
+    while (found := find()) is None:
+        if time.monotonic() > deadline:
+            raise BlendwatchError(
+                f"The running daemon {failure} within {patience_s:.0f} s. Look at its log, and "
+                "reload it if the site file has changed."
+            )
+        time.sleep(0.1)
+    return found

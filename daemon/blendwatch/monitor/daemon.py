@@ -1,0 +1,210 @@
+"""The running daemon: wires the parts together, and supervises them from the main thread."""
+
+import logging
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import asdict
+from pathlib import Path
+from queue import Empty, SimpleQueue
+
+from blendwatch.errors import BlendwatchError, InputError
+from blendwatch.events import Action, Alarm, Event
+from blendwatch.health import Health
+from blendwatch.monitor import requests, systemd
+from blendwatch.monitor.acquisition import Acquisition, sample_once
+from blendwatch.monitor.control import HEALTH_KEY
+from blendwatch.monitor.dashboard import Dashboard
+from blendwatch.monitor.housekeeping import Housekeeper
+from blendwatch.monitor.pipeline import Pipeline
+from blendwatch.monitor.sampler import Sample
+from blendwatch.monitor.schedule import Schedule
+from blendwatch.outputs.manager import Outputs
+from blendwatch.reading import Reading
+from blendwatch.site import Site, load_site
+from blendwatch.store import Database, StoreError
+from blendwatch.store.ledger import Ledger
+from blendwatch.store.lock import DataLock
+from blendwatch.times import now
+
+log = logging.getLogger(__name__)
+
+_TICK_S = 1.0
+_SAVE_HEALTH_EVERY_S = 5.0
+_GATHER_S = 0.03  # Samples that arrive within this time share a commit.
+_STALLED_S = 30.0
+_HUNG_DRIVER_S = 600.0  # Only a restart frees a thread that is stuck in a driver.
+
+
+@contextmanager
+def owned_pipeline(site: Site) -> Iterator[Pipeline]:
+    """The site's pipeline, under the lock that keeps any second daemon out."""
+    with DataLock(site.data_dir) as lock, Database(site.data_dir) as db:
+        with suppress(StoreError):  # Then the ledger holds records in memory, and says why.
+            lock.hold(patience_s=2)  # A command may have the lock for a moment.
+        ledger = Ledger(db, lock)
+        try:
+            yield Pipeline(site, ledger, now())
+        finally:
+            ledger.flush(insist=True)
+
+
+def run_once(site: Site) -> list[Reading]:
+    """Measures each tank once. The readings are stored, and delivered if that can be done now."""
+    with owned_pipeline(site) as pipeline:
+        outputs = Outputs(pipeline.ledger, lambda: True)
+        outputs.configure(site)
+        try:
+            pipeline.configure(site, now())
+            return pipeline.process(sample_once(site, site.tanks))
+        finally:
+            outputs.stop()
+
+
+class Daemon:
+    """`run` belongs to one thread. The other methods serve any thread, and signal handlers."""
+
+    def __init__(self, site_file: Path, pipeline: Pipeline) -> None:
+        self.db = pipeline.ledger.db
+        self.dashboard = Dashboard(self)
+        self._site_file = site_file
+        self._pipeline = pipeline
+        self._inbox: SimpleQueue[Sample | None] = SimpleQueue()
+        self._stop_asked = self._reload_asked = False
+        self._site_file_problem: str | None = None
+        self._progress_s = time.monotonic()
+        self._health = Health(now().wall_ms)
+        self._health_saved_s = 0.0
+        self._acquisition = Acquisition(self._inbox.put)
+        self._schedule = Schedule(self._acquisition.trigger)
+        self._outputs = Outputs(pipeline.ledger, self.alive)
+        self._housekeeper = Housekeeper(pipeline.ledger, lambda: self.site)
+
+    @property
+    def site(self) -> Site:
+        return self._pipeline.site
+
+    def latest(self) -> dict[str, Reading]:
+        return self._pipeline.ledger.latest()
+
+    def alarms(self) -> list[Alarm]:
+        return self._pipeline.alarms()
+
+    def health(self) -> Health:
+        return self._health
+
+    def act(self, action: Action) -> list[Event]:
+        return self._pipeline.act(action, now())
+
+    def alive(self) -> bool:
+        """Whether work progresses. A dead instrument or server is an alarm, and does not count."""
+        return time.monotonic() - self._progress_s < _STALLED_S
+
+    def stop(self) -> None:
+        self._stop_asked = True
+        self._inbox.put(None)
+
+    def reload(self) -> None:
+        self._reload_asked = True
+        self._inbox.put(None)
+
+    def obey_signals(self) -> None:
+        signal.signal(signal.SIGTERM, lambda *_: self.stop())
+        signal.signal(signal.SIGINT, lambda *_: self.stop())
+        signal.signal(signal.SIGHUP, lambda *_: self.reload())
+
+    def run(self) -> None:
+        self.dashboard.start()
+        self._housekeeper.start()
+        self._schedule.start()
+        try:
+            self._configure(self.site)
+            systemd.notify("READY=1")
+            log.info("Watching %d tanks at site %s.", len(self.site.tanks), self.site.id)
+            self._work()
+        finally:
+            systemd.notify("STOPPING=1")
+            self._shut_down()
+
+    def _configure(self, site: Site) -> None:
+        # Outputs come first, so that a new one has its position before the next record.
+        self._outputs.configure(site)
+        self._pipeline.configure(site, now())
+        self._acquisition.configure(site)
+        self._schedule.configure(site)
+
+    def _work(self) -> None:
+        tick_due_s = 0.0
+        while not self._stop_asked:
+            if samples := self._gather(until_s=tick_due_s):
+                self._pipeline.process(samples)
+            if self._reload_asked:
+                self._reload_asked = False
+                self._reload()
+            if time.monotonic() >= tick_due_s:
+                tick_due_s = time.monotonic() + _TICK_S
+                self._tick()
+
+    def _gather(self, until_s: float) -> list[Sample]:
+        """Waits for a sample, and takes with it all that are there or just about to come."""
+        try:
+            arrived = [self._inbox.get(timeout=max(0.0, until_s - time.monotonic()))]
+        except Empty:
+            return []
+        if self._acquisition.busy():
+            time.sleep(_GATHER_S)
+        arrived += [self._inbox.get() for _ in range(self._inbox.qsize())]
+        return [sample for sample in arrived if sample]
+
+    def _tick(self) -> None:
+        moment = now()
+        on_schedule = self._schedule.watch()
+        hung_s = self._acquisition.watch()
+        requests.serve(self._pipeline)
+        self._health = Health(
+            time_ms=moment.wall_ms,
+            instruments=self._acquisition.health(),
+            destinations=self._outputs.health(),
+            storage=self._housekeeper.health(),
+            missed_cycles=self._acquisition.missed_cycles + self._schedule.missed_cycles,
+            clock_doubtful=self._pipeline.clock.doubtful,
+            site_file_problem=self._site_file_problem,
+            calibrated_ms=self._pipeline.calibrated_ms(),
+        )
+        if moment.monotonic_s - self._health_saved_s >= _SAVE_HEALTH_EVERY_S:
+            self._health_saved_s = moment.monotonic_s
+            self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
+        self._pipeline.tick(self._health, moment)
+        threads_live = self._outputs.all_alive() and self._housekeeper.is_alive()
+        if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
+            self._progress_s = moment.monotonic_s
+            systemd.notify("WATCHDOG=1")
+
+    def _reload(self) -> None:
+        try:
+            site = load_site(self._site_file)
+            if (site.id, site.data_dir) != (self.site.id, self.site.data_dir):
+                raise InputError("A change of the site's `id` or `data_dir` needs a restart.")
+            self.dashboard.check(site)
+        except BlendwatchError as error:
+            self._site_file_problem = str(error)
+            log.error("The site file was refused, and the old one stays in force:\n%s", error)
+            return
+        self._site_file_problem = None
+        web_changed = site.web != self.site.web
+        self._configure(site)
+        self.dashboard.renew(web_changed)
+        log.info("Reloaded %s.", self._site_file)
+
+    def _shut_down(self) -> None:
+        """The waits add up to less than 4.5 s, whatever hangs."""
+        self._schedule.stop()
+        self._acquisition.stop()
+        self._housekeeper.stop()
+        self._pipeline.process(self._gather(until_s=0))
+        self._outputs.stop(patience_s=2)
+        self.dashboard.stop()
+        self._acquisition.join(0.3)
+        self._housekeeper.join(0.3)
+        log.info("Stopped.")

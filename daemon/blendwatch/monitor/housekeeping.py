@@ -1,0 +1,107 @@
+"""The store's upkeep, in a thread of its own: repair, rollups, pruning and its size."""
+
+import logging
+import shutil
+import threading
+import time
+from collections.abc import Callable
+from contextlib import suppress
+
+from blendwatch.health import StorageHealth
+from blendwatch.site import Site
+from blendwatch.store import StoreError, positions, retention, rollups, salvage
+from blendwatch.store.ledger import Ledger
+from blendwatch.times import now
+
+log = logging.getLogger(__name__)
+
+_LOOK_EVERY_S = 2.0
+_TIDY_EVERY_S = 60.0
+_PRUNE_ROLLUPS_EVERY_S = 86_400.0
+
+
+class Housekeeper:
+    def __init__(self, ledger: Ledger, current_site: Callable[[], Site]) -> None:
+        self._ledger = ledger
+        self._current_site = current_site
+        self._used_bytes = self._free_bytes = 0
+        self._damaged_files: tuple[str, ...] = ()
+        self._tidied_s = self._rollups_pruned_s = time.monotonic()
+        self._stopping = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="housekeeping", daemon=True)
+        self._measure()
+
+    def start(self) -> None:
+        self._thread.start()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def join(self, timeout_s: float) -> None:
+        self._thread.join(timeout_s)
+
+    def is_alive(self) -> bool:
+        return self._thread.is_alive()
+
+    def health(self) -> StorageHealth:
+        site, ledger = self._current_site(), self._ledger
+        budget_bytes = _budget_bytes(site)
+        stored = max(1, ledger.last_reading_id - ledger.get(positions.PRUNED_KEY, 0))
+        waiting = [positions.waiting_readings(ledger, name) for name in site.data_destinations]
+        return StorageHealth(
+            problem=ledger.problem,
+            used_bytes=self._used_bytes,
+            budget_bytes=budget_bytes,
+            free_bytes=self._free_bytes,
+            backlog_share=max(waiting, default=0) / stored * self._used_bytes / budget_bytes,
+            unwritten=ledger.unwritten if ledger.problem else 0,
+            dropped=ledger.get("dropped", 0),
+            damaged_files=self._damaged_files,
+        )
+
+    def _run(self) -> None:
+        rest_s = 0.0
+        while not self._stopping.wait(rest_s):
+            try:
+                self._look()
+                rest_s = _LOOK_EVERY_S
+            except StoreError as error:
+                log.warning("The store's upkeep failed: %s", error)
+                rest_s = _LOOK_EVERY_S if self._ledger.db.damage else _TIDY_EVERY_S
+            self._measure()
+
+    def _look(self) -> None:
+        if self._ledger.db.damage:
+            self._ledger.repair()
+        site = self._current_site()
+        elapsed_s = time.monotonic() - self._tidied_s
+        if elapsed_s >= _TIDY_EVERY_S or self._used_bytes > _budget_bytes(site):
+            self._tidied_s += elapsed_s
+            retention.mark_running_time(self._ledger, elapsed_s)
+            self._tidy(site)
+
+    def _tidy(self, site: Site) -> None:
+        ledger, names = self._ledger, site.data_destinations
+        self._repeat(lambda: rollups.catch_up(ledger.db))
+        self._repeat(lambda: retention.prune_by_age(ledger, site.storage.raw_days, names))
+        self._repeat(lambda: retention.prune_to_budget(ledger, _budget_bytes(site), names))
+        if self._tidied_s - self._rollups_pruned_s >= _PRUNE_ROLLUPS_EVERY_S:
+            self._rollups_pruned_s = self._tidied_s
+            rollups.prune(ledger.db, site.storage.rollup_years, now().wall_ms)
+        retention.give_back_space(ledger.db)
+
+    def _repeat(self, chunk: Callable[[], bool]) -> None:
+        # The pause lets readings, and other processes, have the write lock.
+        while chunk() and not self._stopping.wait(0.02):
+            pass
+
+    def _measure(self) -> None:
+        db = self._ledger.db
+        with suppress(StoreError, OSError):
+            self._damaged_files = salvage.damaged_files(db)
+            self._free_bytes = shutil.disk_usage(db.path.parent).free
+            self._used_bytes = retention.used_bytes(db)
+
+
+def _budget_bytes(site: Site) -> int:
+    return int(site.storage.budget_mb * 1e6)

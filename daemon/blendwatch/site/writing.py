@@ -1,0 +1,41 @@
+"""Writes a site file in the layout of the manual: one section each, with sensors inline."""
+
+import json
+import re
+from collections.abc import Mapping
+from datetime import date
+from typing import Any
+
+_NAMED_SECTIONS = ("instruments", "fuels", "tanks", "notify")
+
+
+def to_toml(sections: Mapping[str, Mapping[str, Any]]) -> str:
+    tables: dict[str, Mapping[str, Any]] = {}
+    for header, table in sections.items():
+        if header in _NAMED_SECTIONS:
+            tables |= {f"{header}.{_key(name)}": each for name, each in table.items()}
+        else:
+            tables[header] = table
+    return "\n".join(
+        "".join([f"[{header}]\n", *(f"{pair}\n" for pair in _pairs(table))])
+        for header, table in tables.items()
+    )
+
+
+def _pairs(table: Mapping[str, Any]) -> list[str]:
+    return [f"{_key(key)} = {_value(value)}" for key, value in table.items()]
+
+
+def _key(key: str) -> str:
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+
+
+def _value(value: object) -> str:
+    if isinstance(value, Mapping):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list | tuple):
+        return f"[{', '.join(map(_value, value))}]"
+    if isinstance(value, date):
+        return value.isoformat()
+    # JSON and TOML agree on text, numbers and truth, except that TOML must escape DEL.
+    return json.dumps(value, ensure_ascii=False, default=str).replace("\x7f", "\\u007f")
