@@ -9,6 +9,23 @@ Severity = Literal["warning", "critical"]
 AlarmState = Literal[
     "normal", "unacknowledged", "acknowledged", "returned", "shelved", "out_of_service"
 ]
+Change = Literal[
+    "raised",
+    "escalated",
+    "eased",
+    "cleared",
+    "acknowledged",
+    "shelved",
+    "unshelved",
+    "out_of_service",
+    "in_service",
+    "retired",
+    "delivery",
+]
+
+# Two kinds of record that share the journal with alarms, and are never acknowledged.
+DELIVERY = "delivery"
+OUT_OF_SERVICE = "out_of_service"
 
 
 @dataclass(frozen=True, slots=True)
@@ -26,10 +43,17 @@ class Alarm:
     severity: Severity = "warning"
     message: str = ""
     since_ms: int | None = None
-    occurrence: int = 0
+    occurrence: int = 0  # Counts up each time that a new acknowledgement is asked for.
     acknowledged_by: str | None = None
     shelved_until_ms: int | None = None
-    reason: str | None = None
+    reason: str | None = None  # Why it is shelved or out of service.
+    shelved_as: Severity | None = None  # A rise above this severity ends the shelf.
+    count: int = 0  # For an alarm about losses: the running total that it has reported.
+
+    @property
+    def listed(self) -> bool:
+        """Whether it belongs in a list of alarms. Records of deliveries and service do not."""
+        return self.state != "normal" and self.kind != OUT_OF_SERVICE
 
     def published(self) -> dict[str, object]:
         until_ms = self.shelved_until_ms
@@ -53,7 +77,7 @@ class Event:
     """A journal entry: one change, and the alarm as that change left it."""
 
     time_ms: int
-    change: str
+    change: Change
     alarm: Alarm
     by: str | None = None
     note: str | None = None

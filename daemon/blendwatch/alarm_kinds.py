@@ -1,0 +1,72 @@
+"""Every kind of alarm: what people call it, and what they should do about it."""
+
+from typing import NamedTuple
+
+
+class Kind(NamedTuple):
+    title: str
+    advice: str
+
+
+_SAMPLE = "Hold dispatch, send a sample to the laboratory and check the last delivery's papers."
+_WARM = "Warm or circulate the tank, and watch the filters."
+
+TANK_KINDS = {
+    "bx_low": Kind("Blend too low", _SAMPLE),
+    "bx_high": Kind("Blend too high", _SAMPLE),
+    "bx_drift": Kind(
+        "Blend drifting",
+        "Look for a passing valve or layers in the tank, and take a sample to check the cell.",
+    ),
+    "density_low": Kind("Density too low", _SAMPLE),
+    "density_high": Kind("Density too high", _SAMPLE),
+    "cloud_risk": Kind("Cloud risk", _WARM),
+    "cloud_soon": Kind("Cooling towards the cloud point", _WARM),
+    "cloud_point_high": Kind(
+        "Cloud point too high", "Have the cloud point tested, and blend in a winter grade."
+    ),
+    "contamination": Kind("Contamination", "Take a bottom sample, and drain any free water."),
+    "fuel_changed": Kind(
+        "Fuel changed",
+        "Compare the supplier's certificate with the site file, and record a laboratory sample.",
+    ),
+    "bad_readings": Kind(
+        "No usable readings", "Check that the cell stands in fuel, then its cables and the probe."
+    ),
+    "stale": Kind("Tank not being read", "Read the daemon's log, and run `blendwatch probe`."),
+    "calibration_overdue": Kind(
+        "Calibration overdue", "Record a laboratory result with `blendwatch sample`."
+    ),
+}
+
+KINDS = TANK_KINDS | {
+    "instrument_fault": Kind(
+        "Instrument fault", "Check its power, cable and settings, and run `blendwatch probe`."
+    ),
+    "destination_down": Kind(
+        "Destination down", "Check the server, the network and the login with `blendwatch probe`."
+    ),
+    "lines_refused": Kind("Data refused", "Mend the cause on the server."),
+    "backlog": Kind(
+        "Backlog near its cap", "Restore the destination, or raise `budget_mb` under [storage]."
+    ),
+    "storage_fault": Kind("Storage failing", "Free space on the disk, or repair it."),
+    "disk_low": Kind("Disk nearly full", "Free space, or lower `budget_mb` under [storage]."),
+    "readings_lost": Kind(
+        "Readings lost", "Restore any destination that is down, and give the store more room."
+    ),
+    "store_damaged": Kind(
+        "Store damaged", "Check the disk, then move the damaged file out of the data folder."
+    ),
+    "reload_refused": Kind(
+        "Site file refused", "Mend it with the help of `blendwatch check`, and reload."
+    ),
+    "clock_doubtful": Kind(
+        "Clock doubtful", "Set the computer's clock, and check its time server."
+    ),
+}
+
+
+def title(kind: str) -> str:
+    """Also for a kind that only another version knows."""
+    return KINDS[kind].title if kind in KINDS else kind.replace("_", " ").capitalize()

@@ -1,0 +1,110 @@
+"""Early warnings: a blend that drifts towards a limit, and a tank that cools towards cloud."""
+
+from math import inf
+
+from blendwatch.alarms.board import Board, Slot
+from blendwatch.alarms.timer import NORMAL, WARNING
+from blendwatch.alarms.trend import Trend
+from blendwatch.reading import Reading
+from blendwatch.times import Moment
+
+_HOUR_S = 3600.0
+_LEAST_DRIFT_PERCENT = 0.3
+_LEAST_COOLING_K = 0.1
+
+
+class Drift:
+    """Looks at the last hour, day and four days.
+
+    A daily temperature swing moves the estimate too little in an hour, turns back within a day,
+    and averages out of a day's mean, so none of the three takes it for a drift.
+    """
+
+    def __init__(self, board: Board, slot: Slot) -> None:
+        self._board, self._slot = board, slot
+        self._trends = (Trend(600, 6), Trend(4 * _HOUR_S, 6), Trend(24 * _HOUR_S, 4))
+        # The trend that may end the alarm. Which one raised it is not known after a restart.
+        self._judge = self._trends[-1]
+
+    def start_afresh(self) -> None:
+        """The fuel or the estimate has changed, so the course so far says nothing."""
+        for trend in self._trends:
+            trend.clear()
+        self._judge = self._trends[0]
+
+    def see(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
+        fast, *slower = self._trends
+        if not fast.add(now.monotonic_s, bx):
+            return
+        time_s, mean = fast.newest
+        for trend in slower:
+            trend.add(time_s, mean)
+        if self._slot.level:
+            self._end_if_over(reading, mean, horizon_h, now)
+        else:
+            self._warn_if_due(reading, mean, horizon_h, now)
+
+    def _warn_if_due(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
+        for trend in self._trends:
+            if not (trend.full and abs(trend.movement) >= _LEAST_DRIFT_PERCENT and trend.steady):
+                continue
+            rate = trend.rate_per_h
+            hours = _hours_to_limit(reading, bx, rate)
+            if 0 < hours <= horizon_h:
+                self._judge = trend
+                course, bound = ("rising", "maximum") if rate > 0 else ("falling", "minimum")
+                detail = (
+                    f"Bx is {bx:.2f} % and {course} by {abs(rate) * 24:.2f} points a day. At that "
+                    f"rate it crosses the {bound} in about {_duration(hours)}."
+                )
+                self._board.move(self._slot, WARNING, detail, now)
+                return
+
+    def _end_if_over(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
+        trend = self._judge
+        if trend.full and (
+            abs(trend.movement) < _LEAST_DRIFT_PERCENT / 3
+            or _hours_to_limit(reading, bx, trend.rate_per_h) > 2 * horizon_h
+        ):
+            detail = f"Bx is {bx:.2f} %, and no longer moving towards a limit."
+            self._board.move(self._slot, NORMAL, detail, now)
+
+
+def _hours_to_limit(reading: Reading, bx: float, rate_per_h: float) -> float:
+    """Negative once the limit is behind."""
+    bound = reading.bx_max_percent if rate_per_h > 0 else reading.bx_min_percent
+    return inf if bound is None or not rate_per_h else (bound - bx) / rate_per_h
+
+
+class Cooling:
+    """Goes by the last hour's temperature, since the cloud point also moves with the blend."""
+
+    def __init__(self, board: Board, slot: Slot) -> None:
+        self._board, self._slot = board, slot
+        self._trend = Trend(600, 6)
+
+    def start_afresh(self) -> None:
+        self._trend.clear()
+
+    def see(self, temperature_c: float, margin_k: float, horizon_h: float, now: Moment) -> None:
+        trend = self._trend
+        if not (trend.add(now.monotonic_s, temperature_c) and trend.full):
+            return
+        cooling_k_h = -trend.rate_per_h
+        hours = margin_k / cooling_k_h if cooling_k_h > 0 else inf
+        if self._slot.level:
+            if hours > 2 * horizon_h:
+                detail = f"The margin to the cloud point is {margin_k:.1f} K."
+                self._board.move(self._slot, NORMAL, detail, now)
+        elif 0 < hours <= horizon_h and trend.movement <= -_LEAST_COOLING_K and trend.steady:
+            detail = (
+                f"The fuel is {margin_k:.1f} K above its cloud point and cooling by "
+                f"{cooling_k_h:.2f} K an hour. At that rate it clouds in about {_duration(hours)}."
+            )
+            self._board.move(self._slot, WARNING, detail, now)
+
+
+def _duration(hours: float) -> str:
+    if hours < 2:
+        return f"{hours * 60:.0f} min"
+    return f"{hours:.0f} h" if hours < 72 else f"{hours / 24:.0f} days"

@@ -1,0 +1,106 @@
+"""One tank's alarms: those about its fuel, and those about not knowing its fuel."""
+
+from blendwatch.alarm_kinds import TANK_KINDS
+from blendwatch.alarms.board import Board
+from blendwatch.alarms.fuel import FuelWatch
+from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.events import OUT_OF_SERVICE
+from blendwatch.health import Health
+from blendwatch.reading import Reading
+from blendwatch.site import Site
+from blendwatch.times import DAY_MS, Moment, local_date
+
+
+class TankWatch:
+    def __init__(self, board: Board, site: Site, tank_id: str) -> None:
+        self._board, self._id = board, tank_id
+        self._slots = {kind: board.slot(tank_id, kind) for kind in TANK_KINDS}
+        self._service = board.slot(tank_id, OUT_OF_SERVICE)
+        self._fuel = FuelWatch(board, tank_id, site.alarms, site.tanks[tank_id].limits)
+        self._described: object = None
+        self._heard_s: float | None = None  # The last reading, or the start of watching.
+        self._latest: Reading | None = None
+        self._bad_level: int | None = None  # What the readings ask of `bad_readings`.
+        self.configure(site)
+
+    def configure(self, site: Site) -> None:
+        tank = site.tanks[self._id]
+        self.settings = settings = site.alarms.changed_by(tank.alarms)
+        self._stale_s = settings.stale_s(tank.interval_s)
+        cell = tank.permittivity
+        self.essential = {cell.instrument, cell.switch, tank.temperature.instrument}
+        self._fuel.configure(settings, tank.limits)
+        described = (site.fuel_of(tank), tank.sensors, tank.alcohol)
+        if self._described not in (None, described):
+            self._fuel.estimate_changed()
+        self._described = described
+        for kind, slot in self._slots.items():
+            slot.enabled = kind not in settings.disabled
+            slot.on_delay_s, slot.off_delay_s = settings.on_delay_s, settings.off_delay_s
+        for kind in ("stale", "calibration_overdue"):
+            self._slots[kind].on_delay_s = 0  # These are already lengths of time.
+
+    @property
+    def in_service(self) -> bool:
+        return not self._service.alarm.active
+
+    def see(self, reading: Reading, now: Moment) -> None:
+        if self._heard_s is not None and now.monotonic_s - self._heard_s > self._stale_s:
+            for slot in self._slots.values():
+                slot.no_data()
+        self._heard_s, self._latest = now.monotonic_s, reading
+        if not self.in_service:
+            return
+        self._fuel.see(reading, now)
+        found = CRITICAL if reading.estimate.quality == "bad" else NORMAL
+        slot = self._slots["bad_readings"]
+        # Only a tick knows whether an instrument is to blame, so raising is left to it.
+        self._bad_level = slot.due(found, found, now.monotonic_s)
+        if self._bad_level == NORMAL:
+            self._board.move(slot, NORMAL, "", now)
+
+    def tick(self, health: Health, failing: set[str], alarmed: set[str], now: Moment) -> None:
+        """`failing` instruments are failing just now; `alarmed` ones have an alarm for it."""
+        if self._heard_s is None or not self.in_service:
+            self._heard_s = now.monotonic_s
+        if not self.in_service:
+            self._bad_level = None
+            return
+        if not alarmed.isdisjoint(self.essential) and not self._slots["bad_readings"].level:
+            self._slots["bad_readings"].reset()
+            self._bad_level = None
+        excused = not failing.isdisjoint(self.essential)
+        if self._bad_level == CRITICAL and self._latest and not excused:
+            flags = ", ".join(self._latest.estimate.flags).replace("_", " ") or "no cause given"
+            detail = f"Every reading is bad ({flags}), so the fuel is not being watched."
+            self._board.move(self._slots["bad_readings"], CRITICAL, detail, now)
+            self._bad_level = None
+        self._staleness(now.monotonic_s - self._heard_s, excused, now)
+        self._calibration(health, now)
+
+    def _staleness(self, silent_s: float, excused: bool, now: Moment) -> None:
+        slot = self._slots["stale"]
+        found = CRITICAL if silent_s > self._stale_s else NORMAL
+        if (found and excused) or (not found and self._latest is None):
+            slot.no_data()
+            return
+        if found and not slot.level:
+            slot.began_s = now.monotonic_s - silent_s
+        if (level := slot.due(found, found, now.monotonic_s)) is not None:
+            detail = f"No reading has come for {silent_s:.0f} s, so the fuel is not being watched."
+            self._board.move(slot, level, detail if level else "", now)
+
+    def _calibration(self, health: Health, now: Moment) -> None:
+        slot, checked_ms = self._slots["calibration_overdue"], health.calibrated_ms.get(self._id)
+        if checked_ms is None:
+            if slot.level and self._latest and "uncalibrated" in self._latest.estimate.flags:
+                self._board.move(slot, NORMAL, "The tank now has no calibration.", now)
+            return
+        days, allowed = (now.wall_ms - checked_ms) / DAY_MS, self.settings.calibration_days
+        level = WARNING if days > allowed else NORMAL
+        if level != slot.level and not health.clock_doubtful:
+            detail = (
+                f"The last laboratory check was on {local_date(checked_ms, self._board.zone)}, "
+                f"{days:.0f} days ago, and one is due every {allowed:g} days."
+            )
+            self._board.move(slot, level, detail, now)
