@@ -1,0 +1,27 @@
+"""The few operations that floats and arrays spell differently, so that one formula serves both."""
+
+from typing import Any, TypeAlias
+
+import numpy as np
+
+# A float or an array of floats, and a bool or an array of them.
+Number: TypeAlias = Any
+Condition: TypeAlias = Any
+
+
+def where(condition: Condition, then: Number, otherwise: Number) -> Number:
+    if type(condition) is bool:
+        return then if condition else otherwise
+    return np.where(condition, then, otherwise)
+
+
+def clip(value: Number, low: float, high: float) -> Number:
+    if type(value) is float:
+        return low if value < low else high if value > high else value
+    return np.clip(value, low, high)
+
+
+def at_least(value: Number, low: float) -> Number:
+    if type(value) is float:
+        return low if value < low else value
+    return np.maximum(value, low)
