@@ -3,6 +3,9 @@ import threading
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support.depot import Depot
+from support.servers import InfluxDb, Mosquitto
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -26,7 +29,17 @@ def no_leaked_threads():
 
 @pytest.fixture
 def depot(tmp_path):
-    from support.depot import Depot
-
     with Depot(tmp_path / "depot") as depot:
         yield depot
+
+
+@pytest.fixture
+def broker(tmp_path):
+    with Mosquitto(tmp_path / "mosquitto") as server:
+        yield server.start()
+
+
+@pytest.fixture
+def influxdb(tmp_path):
+    with InfluxDb(tmp_path / "influxdb") as server:
+        yield server.start()

@@ -119,6 +119,7 @@ class Station:
             log.exception("%s: the driver failed.", job.instrument)
             self.instruments[job.instrument].close()
             return None
-        if self.faults and self.faults.pop(key, None):
+        if key in self.faults:
+            del self.faults[key]
             log.info("%s: measuring again.", job.instrument)
         return measurement

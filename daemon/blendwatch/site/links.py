@@ -8,7 +8,7 @@ from blendwatch_drivers import driver_class
 
 
 def link_groups(site: Site) -> dict[str, frozenset[str]]:
-    """For each instrument in use, those that one owner must hold with it: meters and their switch."""
+    """For each instrument in use, all that its owner must hold: meters go with their switch."""
     groups: dict[str, frozenset[str]] = {}
     for tank in site.tanks.values():
         for sensor in tank.sensors.values():

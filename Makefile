@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
+
+.PHONY: demo test lint campaign soak bench servers
+
+demo: .venv/installed  ## A simulated depot and the real daemon. Options go in ARGS.
+	$(BIN)/blendwatch demo $(ARGS)
+
+test: lint servers  ## Every check and test.
+	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+
+lint: .venv/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+campaign: .venv/installed-dev servers  ## The long fault campaign.
+	PYTHONPATH=tests $(BIN)/python -m bench.campaign $(ARGS)
+
+soak: .venv/installed-dev servers  ## A million readings, with reconnects.
+	PYTHONPATH=tests $(BIN)/python -m bench.soak $(ARGS)
+
+bench: .venv/installed-dev servers  ## Speed and size, beside a plain loop.
+	PYTHONPATH=tests $(BIN)/python -m bench $(ARGS)
+
+servers:
+	@sh tests/fetch-servers.sh
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+
+.venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) install --constraint constraints.txt --editable .
+	@touch $@
+
+.venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
+	$(PIP) install --constraint constraints.txt --editable '.[dev]'
+	@touch $@ .venv/installed
