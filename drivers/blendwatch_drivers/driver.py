@@ -8,7 +8,14 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
-from blendwatch_drivers.errors import BadValue, LinkFault, NoReply, excerpt, setting_lost
+from blendwatch_drivers.errors import (
+    BadValue,
+    LinkFault,
+    NoReply,
+    excerpt,
+    setting_lost,
+    unreadable,
+)
 from blendwatch_drivers.link import Link
 from blendwatch_drivers.options import DriverOptions
 from blendwatch_drivers.values import Quantity, Request, Sample
@@ -154,6 +161,11 @@ class Driver(ABC):
         found = self.link.query(query)
         if not same_setting(found, wanted):
             raise setting_lost(query, found, wanted)
+
+    def wait_until_done(self) -> None:
+        reply = self.link.query("*OPC?")
+        if reply not in ("1", "+1"):
+            raise unreadable(reply, "*OPC?")
 
 
 def same_setting(found: str, wanted: str | float) -> bool:

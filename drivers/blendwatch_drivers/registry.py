@@ -11,8 +11,16 @@ GROUP = "blendwatch.drivers"
 _BUILT_IN = {
     "tonghui-th2822": "lcr.tonghui:TonghuiTH2822",
     "keysight-e4980": "lcr.keysight:KeysightE4980",
+    "hioki-im3536": "lcr.hioki:HiokiIM3536",
     "keysight-3446x": "temperature.keysight_3446x:Keysight3446x",
+    "keysight-34970": "temperature.keysight_34970:Keysight34970",
+    "lakeshore-218": "temperature.lakeshore:LakeShore218",
+    "lakeshore-336": "temperature.lakeshore:LakeShore336",
     "valeport-minisvs": "ultrasonic.valeport:ValeportMiniSVS",
+    "rigol-ds1000z": "ultrasonic.rigol:RigolDS1000Z",
+    "keysight-infiniivision": "ultrasonic.keysight:KeysightInfiniiVision",
+    "scpi": "generic.scpi:Scpi",
+    "modbus": "generic.modbus:Modbus",
 }
 
 

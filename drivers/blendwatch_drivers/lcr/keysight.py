@@ -5,7 +5,6 @@ from typing import Literal
 
 from pydantic import Field
 
-from blendwatch_drivers.driver import same_setting
 from blendwatch_drivers.errors import BadValue, setting_lost, unreadable
 from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
 from blendwatch_drivers.values import Request, Sample
@@ -69,8 +68,7 @@ class KeysightE4980(LcrMeter):
         farads, dissipation, status, function, frequency = match.groups()
         if function != "CPD":
             raise setting_lost("FUNC:IMP?", function, "CPD")
-        if not same_setting(frequency, self.frequency_hz or 0.0):
-            raise setting_lost("FREQ?", frequency, self.frequency_hz)
+        self.check_frequency_reply(frequency)
         if status != "+0":  # +3 and +4 come with ordinary-looking numbers
             meaning = _STATUS.get(int(status), "a fault")
             raise BadValue(f"the meter reports {meaning} (status {status})", CELL_ADVICE)

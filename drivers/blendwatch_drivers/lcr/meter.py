@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from blendwatch_drivers.driver import SWEEP_HZ, AnyOptions, Driver
-from blendwatch_drivers.errors import BadValue
+from blendwatch_drivers.driver import SWEEP_HZ, AnyOptions, Driver, same_setting
+from blendwatch_drivers.errors import BadValue, setting_lost
 from blendwatch_drivers.options import NumberedOptions
 from blendwatch_drivers.values import Request
 
@@ -49,7 +49,8 @@ class LcrMeter(Driver):
         parsed = cls.parse_options(options)
         main_hz = request.frequency_hz or parsed.frequency_hz or SWEEP_HZ[-1]
         points = len({main_hz, *SWEEP_HZ}) if request.sweep else 1
-        return points * cls.point_seconds(parsed, request)
+        skipped_s = cls.reading_s if cls.free_running and request.channel is not None else 0.0
+        return points * cls.point_seconds(parsed, request) + skipped_s
 
     @classmethod
     @abstractmethod
@@ -73,6 +74,10 @@ class LcrMeter(Driver):
 
     @abstractmethod
     def set_frequency(self, frequency_hz: float) -> None: ...
+
+    def check_frequency_reply(self, reply: str) -> None:
+        if not same_setting(reply, self.frequency_hz or 0.0):
+            raise setting_lost("FREQ?", reply, self.frequency_hz)
 
     def sweep_frequencies(self, request: Request) -> tuple[float, ...]:
         return tuple(hz for hz in SWEEP_HZ if hz <= self.highest_hz)

@@ -68,7 +68,7 @@ class Injection:
 
 
 def _change_digit(reply: bytes) -> bytes:
-    """Flip one bit, where the result is still well-formed and believable."""
-    digit = re.search(rb"(?<=\d\.\d)\d|(?<=\d\d)\d", reply)
+    """Flip a bit of the second significant digit, which leaves a believable number."""
+    digit = re.search(rb"(?<=[1-9]\.)\d|(?<=[1-9])\d", reply)
     at = digit.start() if digit else max(len(reply) - 4, 0)
     return reply[:at] + bytes([reply[at] ^ 1]) + reply[at + 1 :]

@@ -109,3 +109,51 @@ class TH2822(_Meter):
         if self.settings["FUNC:EQU"] == "SER":
             farads *= 1 + loss**2
         return f"{farads:+.5e},{loss if self.settings['FUNC:IMPB'] == 'D' else 0.0:+.5e},N"
+
+
+class IM3536(_Meter):
+    transports = ("tcp", "pty")
+    identity = "HIOKI,IM3536,123456789,V1.00"
+    defaults: ClassVar = {
+        "HEAD": "0",
+        "MODE": "LCR",
+        "TRIG": "INT",
+        "SPEE": "MED",
+        "LEV": "V",
+        "LEV:VOLT": "1.000",
+        "FREQ": "1000",
+        "MEAS:ITEM": "0,0,0",
+        "MEAS:VAL": "10",
+        "MEAS:OUTP:AUTO": "0",
+    }
+    ending = "\r\n"
+    _LONG_FORMS: ClassVar = {"INT": "INTERNAL", "EXT": "EXTERNAL", "MED": "MEDIUM"}
+
+    def power_on(self) -> None:
+        super().power_on()
+        self._reading = "1", " 999999E+28, 999999E+28"
+
+    def execute(self, header: str, argument: str) -> str | None:
+        if header == "FREQ?":
+            return f"{float(self.settings['FREQ']):.4E}"
+        if header == "*TRG":
+            if self.settings["TRIG"] == "EXT":  # otherwise an execution error, and the line goes on
+                self._trigger()
+            return None
+        if header == "MEAS?":
+            if self.settings["TRIG"] == "INT":
+                self._trigger()
+            status, values = self._reading
+            return f"{status},{values}" if int(self.settings["MEAS:VAL"]) & 16 else values
+        reply = super().execute(header, argument)
+        return reply and self._LONG_FORMS.get(reply, reply)
+
+    def _trigger(self) -> None:
+        self.busy_s += 0.2
+        farads, loss = self.cell(float(self.settings["FREQ"]))
+        if isnan(farads + loss):
+            self._reading = "7", " 999999E+28, 999999E+28"
+            return
+        if self.settings["MEAS:ITEM"] != "48,0,0":
+            farads *= 1 + loss**2  # the display shows Cs and D
+        self._reading = "0", f"{farads: .5E},{loss: .5f}"

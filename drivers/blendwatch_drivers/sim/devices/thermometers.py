@@ -1,9 +1,9 @@
 """Simulated thermometers."""
 
 from math import isnan
-from typing import ClassVar
+from typing import Any, ClassVar
 
-from blendwatch_drivers.sim.devices.base import ScpiDevice
+from blendwatch_drivers.sim.devices.base import ScpiDevice, Transport
 
 _LEADS_OHM = 0.8
 
@@ -33,3 +33,85 @@ class Multimeter(ScpiDevice):
             return "+1.20000000E-06"
         leads_ohm = _LEADS_OHM if self.settings["FUNC"] == '"RES"' else 0.0
         return pt100_reply(self.sense("temperature_c"), leads_ohm)
+
+
+class Scanner(ScpiDevice):
+    """A 34970A with a 20-channel multiplexer in each slot. Its relays open at power-on."""
+
+    transports = ("pty", "tcp")
+    identity = "HEWLETT-PACKARD,34970A,0,13-2-2"
+    ending = "\r\n"
+
+    def power_on(self) -> None:
+        super().power_on()
+        self.closed = set()
+
+    def site_options(self) -> dict[str, Any]:
+        return {"switch_channels": "201:220"} | ({} if self.realistic_timing else {"settle_s": 0.0})
+
+    def execute(self, header: str, argument: str) -> str | None:
+        if not header.startswith(("MEAS:", "ROUT:")):
+            return super().execute(header, argument)
+        channels = _channels(argument)
+        if header == "ROUT:CLOS?":
+            return ",".join(str(int(channel in self.closed)) for channel in channels)
+        self.busy_s += 0.05
+        if header == "ROUT:OPEN":
+            self.closed -= set(channels)
+            return None
+        if header in ("ROUT:CLOS:EXCL", "MEAS:FRES?"):
+            self.closed = {other for other in self.closed if other[0] != channels[0][0]}
+        if header == "MEAS:FRES?":
+            return ",".join(pt100_reply(self.sense("temperature_c", each)) for each in channels)
+        if header not in ("ROUT:CLOS", "ROUT:CLOS:EXCL"):
+            raise KeyError(header)
+        self.closed |= set(channels)
+        return None
+
+
+def _channels(argument: str) -> list[str]:
+    numbers: list[int] = []
+    for part in argument.removeprefix("(@").removesuffix(")").split(","):
+        first, _, last = part.partition(":")
+        numbers += range(int(first), int(last or first) + 1)
+    if not numbers or not all(n // 100 in (1, 2, 3) and 1 <= n % 100 <= 20 for n in numbers):
+        raise ValueError(argument)
+    return [str(number) for number in numbers]
+
+
+class Model218(ScpiDevice):
+    transports: ClassVar[tuple[Transport, ...]] = ("pty", "tcp")
+    identity = "LSCI,MODEL218E,21EA4F,042109"
+    ending = "\r\n"
+    compound = False
+    inputs: ClassVar = tuple("12345678")
+
+    def power_on(self) -> None:
+        super().power_on()
+        self._status: dict[str, int] = {}
+
+    def site_options(self) -> dict[str, Any]:
+        options: dict[str, Any] = {} if self.realistic_timing else {"pause_s": 0.0}
+        if self.transport == "pty":  # which refuses 7 bits and parity
+            options |= {"data_bits": 8, "parity": "none"}
+        return options
+
+    def execute(self, header: str, argument: str) -> str | None:
+        if header not in ("CRDG?", "KRDG?", "RDGST?"):
+            return super().execute(header, argument)
+        if argument not in self.inputs:
+            raise ValueError(argument)
+        self.busy_s += 0.02
+        if header == "RDGST?":
+            return f"{self._status.get(argument, 0):03d}"
+        t = self.sense("temperature_c", argument)
+        self._status[argument] = 128 if isnan(t) else 0
+        if isnan(t):
+            return "+00.000"  # only the status tells this from freezing point
+        return f"{t:+07.3f}" if header == "CRDG?" else f"{t + 273.15:+07.2f}"
+
+
+class Model336(Model218):
+    transports = ("tcp", "pty")
+    identity = "LSCI,MODEL336,LSA0001/#######,2.9"
+    inputs: ClassVar = tuple("ABCD")
