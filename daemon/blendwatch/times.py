@@ -32,3 +32,7 @@ def local_date(time_ms: int, zone: tzinfo = UTC) -> date:
 def local_text(time_ms: int, zone: tzinfo = UTC) -> str:
     """The time as people at the site read it, such as `2026-03-01 14:05 CET`."""
     return datetime.fromtimestamp(time_ms // 1000, zone).strftime("%Y-%m-%d %H:%M %Z")
+
+
+def file_stamp(time_ms: int) -> str:
+    return time.strftime("%Y%m%dT%H%M%SZ", time.gmtime(time_ms // 1000))

@@ -4,9 +4,21 @@ import json
 import re
 from collections.abc import Mapping
 from datetime import date
+from pathlib import Path
 from typing import Any
 
+from blendwatch.errors import InputError
+
 _NAMED_SECTIONS = ("instruments", "fuels", "tanks", "notify")
+
+
+def create_site_file(path: Path, text: str) -> None:
+    """Never over a file that exists."""
+    if path.exists():
+        raise InputError(f"{path} exists already, and was left as it is. Choose another name.")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("x", encoding="utf-8") as file:
+        file.write(text)
 
 
 def to_toml(sections: Mapping[str, Mapping[str, Any]]) -> str:

@@ -3,13 +3,13 @@
 import logging
 import shutil
 import sqlite3
-import time
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from pathlib import Path
 
 from blendwatch.store.database import Database, Row, open_read_only
 from blendwatch.store.errors import StoreError
+from blendwatch.times import file_stamp, now
 
 log = logging.getLogger(__name__)
 
@@ -25,9 +25,9 @@ def damaged_files(db: Database) -> tuple[str, ...]:
 
 def move_aside(db: Database, label: str) -> Path:
     """Renames the store, with its WAL, to `<label>-<time>.sqlite`. Nothing is overwritten."""
-    stamp = time.strftime("%Y%m%dT%H%M%SZ", time.gmtime())
-    while (target := db.path.with_name(f"{label}-{stamp}.sqlite")).exists():
-        stamp += "+"
+    name = f"{label}-{file_stamp(now().wall_ms)}"
+    while (target := db.path.with_name(f"{name}.sqlite")).exists():
+        name += "+"
     for suffix in _SUFFIXES:
         with suppress(FileNotFoundError):
             Path(f"{db.path}{suffix}").rename(f"{target}{suffix}")
