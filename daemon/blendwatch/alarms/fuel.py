@@ -1,5 +1,6 @@
 """The alarms that a tank's readings raise about its fuel."""
 
+from datetime import date
 from math import inf
 
 from blendwatch.alarms.board import Board, Slot
@@ -7,6 +8,7 @@ from blendwatch.alarms.delivery import Deliveries
 from blendwatch.alarms.forecasts import Cooling, Drift
 from blendwatch.alarms.gauge import Side, levels
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.estimate import FLAGS
 from blendwatch.events import DELIVERY, Alarm
 from blendwatch.limits import Band, Limits
 from blendwatch.reading import Estimate, Reading
@@ -15,12 +17,6 @@ from blendwatch.times import Moment, local_date
 
 _RISKS = {"none": NORMAL, "watch": WARNING, "high": CRITICAL, "clouded": CRITICAL}
 _DEADBAND_SIGMAS = 4
-_CONTAMINATION = (
-    "The cell's dielectric loss is too high for clean fuel: water or another polar liquid."
-)
-_FUEL_CHANGED = (
-    "The sensors disagree on the blend, so the fuel is not the one described or calibrated."
-)
 
 
 class FuelWatch:
@@ -37,6 +33,7 @@ class FuelWatch:
         self._cooling = Cooling(board, board.slot(tank, "cloud_soon"))
         self._deliveries = Deliveries(settings)
         self._calibration: int | None = None
+        self._day: date | None = None
         self._fresh = True
         self._settling = False
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
@@ -66,11 +63,17 @@ class FuelWatch:
         ):
             self._note_delivery(evidence, now)
         self._settling = self._deliveries.settling(now.monotonic_s)
-        band = self._limits.on(local_date(reading.time_ms, self._board.zone))
+        if "clock_doubtful" not in estimate.flags:
+            self._day = local_date(reading.time_ms, self._board.zone)
+        # A clock that says 1970 must not lift a dated limit: the last sure day stands.
+        band = self._limits.on(self._day or local_date(reading.time_ms, self._board.zone))
         self._blend(reading, now)
         self._density(estimate, band, now)
         self._cloud(estimate, band, now)
-        self._flags(estimate, now)
+        usable = estimate.bx_percent is not None
+        self._flagged(self._contamination, estimate, usable, now)
+        heard = usable and "sound_fault" not in estimate.flags
+        self._flagged(self._fuel_changed, estimate, heard, now)
 
     def _note_delivery(self, evidence: str, now: Moment) -> None:
         self._drift.start_afresh()
@@ -131,8 +134,8 @@ class FuelWatch:
         now: Moment,
     ) -> None:
         slot = side.slot
-        if bound is None and not slot.level:
-            slot.due(NORMAL, NORMAL, now.monotonic_s)
+        if bound is None and not (slot.level and self._day):
+            slot.reset()  # With no sure day, the want of a dated bound clears nothing.
             return
         # No wider than the uncertainty, so that a clear pass always ends the alarm.
         deadband = min(deadband, uncertainty)
@@ -167,22 +170,22 @@ class FuelWatch:
         if not self._settling:
             self._cooling.see(estimate.temperature_c, margin_k, self._settings.cloud_warning_h, now)
 
-    def _flags(self, estimate: Estimate, now: Moment) -> None:
-        flags, usable = estimate.flags, estimate.bx_percent is not None
-        for slot, flag, measured, detail in (
-            (self._contamination, "contamination", usable, _CONTAMINATION),
-            (
-                self._fuel_changed,
-                "fuel_changed",
-                usable and "sound_fault" not in flags,
-                _FUEL_CHANGED,
-            ),
-        ):
-            found = WARNING if flag in flags else NORMAL
-            if not (found or measured):
-                slot.no_data()
-            elif (level := self._due(slot, found, found, now)) is not None:
-                self._board.move(slot, level, detail if level else "", now)
+    def _flagged(self, slot: Slot, estimate: Estimate, measured: bool, now: Moment) -> None:
+        """An alarm that follows the flag of its own name."""
+        flag = slot.alarm.kind
+        found = WARNING if flag in estimate.flags else NORMAL
+        if not (found or measured):
+            slot.no_data()
+        elif (level := self._due(slot, found, found, now)) is not None:
+            self._board.move(slot, level, _flag_text(flag, estimate) if level else "", now)
+
+
+def _flag_text(flag: str, estimate: Estimate) -> str:
+    if flag == "contamination" and estimate.dissipation is not None:
+        return f"{FLAGS[flag]} The dissipation factor is {estimate.dissipation:g}."
+    if flag == "fuel_changed" and estimate.bx_percent is not None:
+        return f"{FLAGS[flag]} The Bx of {estimate.bx_percent:.2f} % may be wrong."
+    return FLAGS[flag]
 
 
 def _margin_text(estimate: Estimate, margin_k: float) -> str:

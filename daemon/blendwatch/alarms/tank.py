@@ -4,6 +4,7 @@ from blendwatch.alarm_kinds import TANK_KINDS
 from blendwatch.alarms.board import Board
 from blendwatch.alarms.fuel import FuelWatch
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.estimate import FLAGS
 from blendwatch.events import OUT_OF_SERVICE
 from blendwatch.health import Health
 from blendwatch.reading import Reading
@@ -71,8 +72,8 @@ class TankWatch:
             self._bad_level = None
         excused = not failing.isdisjoint(self.essential)
         if self._bad_level == CRITICAL and self._latest and not excused:
-            flags = ", ".join(self._latest.estimate.flags).replace("_", " ") or "no cause given"
-            detail = f"Every reading is bad ({flags}), so the fuel is not being watched."
+            causes = [FLAGS[flag] for flag in self._latest.estimate.flags if flag in FLAGS]
+            detail = " ".join(["Every reading is bad, so the fuel is not being watched.", *causes])
             self._board.move(self._slots["bad_readings"], CRITICAL, detail, now)
             self._bad_level = None
         self._staleness(now.monotonic_s - self._heard_s, excused, now)

@@ -23,6 +23,18 @@ class Step:
     last: date = date.max
     season: tuple[MonthDay, MonthDay] | None = None
 
+    @property
+    def when(self) -> str:
+        parts = []
+        if self.first != date.min:
+            parts.append(f"from {self.first}")
+        if self.last != date.max:
+            parts.append(f"until {self.last}")
+        if self.season:
+            start, end = (f"{month:02}-{day:02}" for month, day in self.season)
+            parts.append(f"each {start} to {end}")
+        return ", ".join(parts) or "always"
+
     def covers(self, day: date) -> bool:
         if not self.first <= day <= self.last:
             return False
