@@ -9,6 +9,10 @@ from blendwatch_drivers.generic.configured import Value
 from blendwatch_drivers.options import COARSE_FROZEN_S, FrozenAfter, SerialOptions
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF)]
+Register = Annotated[
+    Word | None,
+    Field(description="The first register, counted from 0 as on the wire (40001 is 0)."),
+]
 
 # Every pydantic model inherits a method `register` from abc, which these fields may safely hide.
 warnings.filterwarnings("ignore", 'Field name "register" in "Modbus', UserWarning)
@@ -16,9 +20,7 @@ warnings.filterwarnings("ignore", 'Field name "register" in "Modbus', UserWarnin
 
 class ModbusValue(Value):
     unit: int = Field(1, ge=0, le=255, description="The device's address on the bus.")
-    register: Word | None = Field(
-        None, description="The first register, counted from 0 as on the wire (40001 is 0)."
-    )
+    register: Register = None
     table: Literal["holding", "input"] = Field(
         "holding", description="Holding registers (function 3) or input registers (function 4)."
     )
@@ -43,6 +45,7 @@ class ModbusValue(Value):
 
 
 class ModbusOptions(ModbusValue, SerialOptions):
+    register: Register = None  # if only inherited, that method would become its default
     frozen_after_s: FrozenAfter = COARSE_FROZEN_S
     framing: Literal["tcp", "rtu"] | None = Field(
         None, description="By default rtu on an ASRL resource and tcp on any other."

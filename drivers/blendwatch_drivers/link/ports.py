@@ -5,7 +5,7 @@ import select
 from collections.abc import Callable
 from typing import Protocol
 
-from pyvisa.constants import StatusCode
+from pyvisa.constants import ResourceAttribute, StatusCode
 from pyvisa.errors import VisaIOError
 from pyvisa.resources import MessageBasedResource, SerialInstrument, TCPIPSocket
 
@@ -65,7 +65,9 @@ class VisaPort:
         self._resource = resource
         self._write_timeout_ms = resource.timeout
         if isinstance(resource, TCPIPSocket):
-            resource.read_termination = "\n"  # a raw socket has no other end of message
+            # A raw socket has no end of message, so a read must end at a line or at a pause.
+            resource.read_termination = "\n"
+            resource.set_visa_attribute(ResourceAttribute.suppress_end_enabled, False)
 
     def send(self, data: bytes) -> None:
         self._resource.timeout = self._write_timeout_ms

@@ -81,7 +81,10 @@ class Device(ABC):
     def _sense(self, quantity: str, channel: str | None, hz: float | None) -> float:
         key = quantity, channel, hz
         if self.fault != "frozen" or key not in self._last:
-            value = self.source(*key)
+            try:
+                value = self.source(*key)
+            except (KeyError, ValueError) as error:  # these would pass for a bad command, unlogged
+                raise RuntimeError(f"the simulator's source failed on {key}") from error
             self._last[key] = value if math.isfinite(value) else math.nan
         return self._last[key]
 

@@ -1,0 +1,191 @@
+"""Replies are the makers' examples, published captures, or built from the documented format.
+
+A first reading is taken twice, as there is no earlier value to compare it with.
+"""
+
+import pytest
+
+from blendwatch_drivers import InstrumentError, Request
+
+CAPACITANCE = Request("capacitance_pf")
+
+TH2822D_SETTINGS = """
+    FUNC:IMPA? -> C
+    FUNC:EQU? -> PAL
+    VOLT? -> 0.6V
+    FUNC:IMPB? -> D
+"""
+TH2822D_TUNED = TH2822D_SETTINGS.replace("0.6V", "0.6V\nFREQ? -> 10kHz")
+TH2822D_START = (
+    (
+        b"*IDN?\n",  # it was streaming, after a press of its RMT key
+        b"+1.00000e-10,+0.00000e+00,N\r\nTH2822D Handheld LCR Meter,VER4.5.2307,SNQ48C240168\r\n",
+    ),
+    """
+    FUNC:IMPA? -> L
+    FUNC:IMPA C
+    FUNC:IMPA?
+    FUNC:IMPA? -> C
+    FUNC:EQU? -> SER
+    FUNC:EQU PAL
+    FUNC:EQU? -> PAL
+    VOLT? -> 0.6V
+    FUNC:IMPB? -> NULL
+    FUNC:IMPB D
+    FUNC:IMPB? -> D
+    """,
+    TH2822D_SETTINGS,
+)
+TH2822D_TUNING = """
+    FUNC:IMPA? -> C
+    FUNC:EQU? -> PAL
+    VOLT? -> 0.6V
+    FREQ? -> 1kHz
+    FREQ 10000
+    FREQ? -> 10kHz
+    FUNC:IMPB? -> NULL
+    FUNC:IMPB D
+    FUNC:IMPB? -> D
+    FETC? -> +1.13000e-10,+0.00000e+00,N
+"""
+
+
+def th2822(play, *parts):
+    return play("tonghui-th2822", *TH2822D_START, *parts, endings=("\n", "\r\n"), settle_s=0)
+
+
+def test_a_th2822d_is_set_up_in_order_and_measures_at_its_highest_frequency(play):
+    readings = "FETC? -> +1.10250e-10,+1.20000e-03,N\nFETC? -> +1.10250e-10,+1.20000e-03,0"
+    meter = th2822(play, TH2822D_TUNING, readings, TH2822D_TUNED)
+    measured = meter.measure(CAPACITANCE)
+    assert (measured.value, measured.dissipation) == pytest.approx((110.25, 0.0012))
+    assert measured.frequency_hz == 10_000
+    assert meter.identity.endswith("SNQ48C240168")
+
+
+@pytest.mark.parametrize(
+    ("reply", "said"),
+    [
+        ("-5.00870e-07,+3.12733e-01,N", "outside"),
+        ("----,----,N", "over range"),
+        ("+1.10250e-10,-----,N", "over range"),
+    ],
+)
+def test_a_th2822_refuses_an_inductor_and_hyphens(play, reply, said):
+    meter = th2822(play, TH2822D_TUNING, f"FETC? -> {reply}", TH2822D_TUNED)
+    with pytest.raises(InstrumentError, match=said):
+        meter.measure(CAPACITANCE)
+
+
+@pytest.mark.parametrize("reply", ["0.", "56E-10", "+1.1025e-10,+1.20000e-03,N"])
+def test_a_th2822_refuses_a_fragment(play, reply):
+    with pytest.raises(InstrumentError, match="unreadable"):
+        th2822(play, TH2822D_TUNING, f"FETC? -> {reply}").measure(CAPACITANCE)
+
+
+def test_a_th2822d_has_no_100_khz(play):
+    with pytest.raises(InstrumentError, match="stops at 10000 Hz"):
+        th2822(play).measure(Request("capacitance_pf", frequency_hz=1e5))
+
+
+E4980_START = """
+    *IDN? -> Keysight Technologies,E4980AL,MY54305367,B.07.01
+    *CLS
+    FORM ASC
+    FUNC:IMP CPD
+    FUNC:IMP:RANG:AUTO ON
+    VOLT 1
+    APER MED,1
+    DISP:PAGE MEAS
+    TRIG:SOUR BUS
+    INIT:CONT ON
+    FUNC:IMP? -> CPD
+    FUNC:IMP:RANG:AUTO? -> 1
+    VOLT? -> +1.00000E+00
+    TRIG:SOUR? -> BUS
+    APER? -> MED,+1
+    FREQ 100000
+"""
+
+
+def e4980_reading(fetched, frequency="+1.00000E+05"):
+    return f":TRIG:IMM;*OPC?;:FETC?;:FUNC:IMP?;:FREQ? -> 1;{fetched};CPD;{frequency}"
+
+
+@pytest.mark.parametrize(
+    "fetched",
+    [
+        "+1.10250E-10,+1.20000E-03,+0",
+        "+1.10250E-10,+1.20000E-03,+0,+1",
+        "+1.102500000E-010,+1.200000000E-003,+0",
+    ],
+)
+def test_an_e4980_is_read_in_each_number_format(play, fetched):
+    meter = play("keysight-e4980", E4980_START, *[e4980_reading(fetched)] * 2)
+    measured = meter.measure(CAPACITANCE)
+    assert (measured.value, measured.dissipation) == pytest.approx((110.25, 0.0012))
+
+
+@pytest.mark.parametrize(
+    ("reading", "said"),
+    [
+        (e4980_reading("+9.90000E+37,+9.90000E+37,+1"), "overload"),
+        (e4980_reading("+9.90000E+37,+9.90000E+37,-1"), "no data"),
+        (e4980_reading("+1.10250E-10,+1.20000E-03,+3"), "source overloaded"),
+        (e4980_reading("+1.10250E-10,+1.20000E-03,+4"), "level control"),
+        (e4980_reading("+9.90000E+37,+9.90000E+37,+0"), "outside"),
+        (e4980_reading("+1.10250E-10,+1.20000E-03,+0", "+1.00000E+03"), "FREQ"),
+    ],
+)
+def test_an_e4980_status_or_wrong_frequency_outranks_good_looking_numbers(play, reading, said):
+    with pytest.raises(InstrumentError, match=said):
+        play("keysight-e4980", E4980_START, reading).measure(CAPACITANCE)
+
+
+HIOKI_START = """
+    *IDN? -> HIOKI,IM3536,123456789,V1.00
+    :HEAD OFF
+    :MEAS:OUTP:AUTO OFF
+    :MODE LCR
+    :TRIG EXT
+    :SPEE SLOW
+    :LEV V
+    :LEV:VOLT 1.000
+    :MEAS:ITEM 48,0,0
+    :MEAS:VAL 18
+    :MODE? -> LCR
+    :TRIG? -> EXTERNAL
+    :SPEE? -> SLOW
+    :LEV? -> V
+    :LEV:VOLT? -> 1.000
+    :MEAS:ITEM? -> 48,0,0
+    :MEAS:VAL? -> 18
+    :FREQ 1000
+"""
+
+
+def hioki(play, *replies):
+    readings = [f"*TRG;:MEAS?;:MEAS:ITEM?;:FREQ? -> {r};48,0,0;1.0000E+03" for r in replies]
+    return play("hioki-im3536", HIOKI_START, *readings, endings=("\r\n", "\r\n"), frequency_hz=1e3)
+
+
+def test_a_hioki_sends_its_status_first(play):
+    measured = hioki(play, *["0, 1.10250E-10, 0.00120"] * 2).measure(CAPACITANCE)
+    assert (measured.value, measured.dissipation) == pytest.approx((110.25, 0.0012))
+
+
+@pytest.mark.parametrize(
+    ("reply", "said", "category"),
+    [
+        ("2, 1.10250E-10, 0.00120", "not guaranteed", "out_of_specification"),
+        ("7, 999999E+28, 999999E+28", "overflow", "out_of_specification"),
+        ("-7,-9999999999E+28,-9999999999E+28", "underflow", "out_of_specification"),
+        ("14, 999999E+28, 999999E+28", "contact error", "failure"),
+        ("0, 4.99299E+03,  0.022,0", "unreadable", "failure"),
+    ],
+)
+def test_a_hioki_status_is_honoured(play, reply, said, category):
+    meter = hioki(play, reply)
+    with pytest.raises(InstrumentError, match=said):
+        meter.measure(CAPACITANCE)
+    assert meter.health.category == category

@@ -1,0 +1,77 @@
+import itertools
+
+import pytest
+
+from blendwatch_drivers import LinkFault, check_resource
+from blendwatch_drivers.link import Link
+
+
+class Talker:
+    """A port that answers a command with endless chunks."""
+
+    serial = False
+
+    def __init__(self, chunk, talking=False):
+        self.chunk, self.talking = chunk, talking
+
+    def send(self, data):
+        self.talking = True
+
+    def receive(self, timeout_s):
+        return self.chunk if self.talking else b""
+
+
+def test_bytes_that_trickle_in_do_not_extend_the_deadline(monkeypatch):
+    monkeypatch.setattr("blendwatch_drivers.link.link.monotonic", itertools.count().__next__)
+    with pytest.raises(LinkFault, match="incomplete reply"):
+        Link(Talker(b"1"), timeout_s=10).query("READ?")
+
+
+def test_a_flood_is_cut_short():
+    with pytest.raises(LinkFault, match="unreadable"):
+        Link(Talker(b"1" * 1000), timeout_s=3600).query("READ?")
+    with pytest.raises(LinkFault, match="does not stop"):
+        Link(Talker(b"1" * 1000, talking=True), timeout_s=3600).discard()
+
+
+def test_input_from_before_a_command_is_not_its_reply_and_is_quoted_safely():
+    with pytest.raises(LinkFault, match=r"sent '\\x1b\[2J\+1.0\\n' unasked"):
+        Link(Talker(b"\x1b[2J+1.0\n", talking=True), timeout_s=1).query("READ?")
+
+
+@pytest.mark.parametrize(
+    "resource",
+    [
+        "TCPIP::lcr1.example::5025::SOCKET",
+        "TCPIP0::192.0.2.1::inst0::INSTR",
+        "TCPIP::scope.example::INSTR",
+        "ASRL/dev/serial/by-path/pci-0000:00:14.0-usb-0:1:1.0-port0::INSTR",
+        "ASRLsocket://127.0.0.1:4001::INSTR",
+        "USB0::0x2A8D::0x5101::MY1::INSTR",
+        "GPIB0::17::INSTR",
+    ],
+)
+def test_a_good_resource_passes(resource):
+    assert check_resource(resource) is None
+
+
+@pytest.mark.parametrize(
+    "resource",
+    [
+        "",
+        "/dev/ttyUSB0",
+        "192.0.2.1:5025",
+        "TCPIP::host::SOCKET",
+        "TCPIP::host::5025",
+        "TCPIP::host:5025::INSTR",
+        "TCPIP::host::http::SOCKET",
+        "TCPIP::host::70000::SOCKET",
+        "TCPIP::::5025::SOCKET",
+        "TCPIP::host::5025::SOCKET\n",
+        "ASRLsocket://host::INSTR",
+        "GPIB0::INTFC",
+    ],
+)
+def test_a_malformed_resource_is_shown_the_right_form(resource):
+    with pytest.raises(ValueError, match="write it like"):
+        check_resource(resource)
