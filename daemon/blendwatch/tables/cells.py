@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from blendwatch.errors import InputError
 
@@ -28,14 +28,8 @@ def parse_number(
 
     The range tells whether `1,385` is about one or over a thousand. One of `units` may follow.
     """
-    try:
-        plain = float(text)
-    except ValueError:
-        pass
-    else:
-        if low <= plain <= high and "_" not in text:
-            return plain
-
+    if plain := plain_numbers([text], low, high):
+        return plain[0]
     readings = _readings(text, units)
     fitting = [value for value in readings if low <= value <= high]
     if not fitting:
@@ -43,6 +37,21 @@ def parse_number(
     if len(fitting) > 1 and "," in text:
         raise CellError(f"{quoted(text)} could be {fitting[0]} or {fitting[1]:.0f}; write which")
     return fitting[0]
+
+
+def plain_numbers(texts: Sequence[str], low: float, high: float) -> list[float] | None:
+    """What `parse_number` gives for each text, or None if any of them needs a closer look."""
+    try:
+        values = [float(text.replace(",", ".")) for text in texts]
+    except ValueError:
+        return None
+    written = "".join(texts)
+    if "_" in written or not all(low <= value <= high for value in values):
+        return None
+    # A comma could also mark thousands, which takes a whole part that is not zero.
+    if "," in written and any(abs(value) >= 1 and low <= value * 1000 <= high for value in values):
+        return None
+    return values
 
 
 def safe_cell(text: str) -> str:

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 
 from blendwatch.errors import InputError
-from blendwatch.tables.cells import CellError, parse_number, quoted, squash, tidy
+from blendwatch.tables.cells import CellError, parse_number, plain_numbers, quoted, squash, tidy
 from blendwatch.tables.dates import AmbiguousDateError, DateOrder, order_shown_by
 from blendwatch.tables.header import Column, Header
 from blendwatch.tables.rows import Row
@@ -66,12 +66,19 @@ class Table:
         if position is None:
             return None
         column, text = self._columns[name], row.cells[position]
+        if text.strip().lower() in _NO_VALUE:
+            return None
         try:
             return parse_number(text, column.low, column.high, column.units)
         except CellError as error:
-            if text.strip().lower() in _NO_VALUE:
-                return None
             raise CellError(f"{name}: {error}") from None
+
+    def plain_numbers(self, rows: Sequence[Row], name: str) -> list[float] | None:
+        """A column of `rows` at once, which is quicker; None if they must be read one by one."""
+        if name not in self.positions or any(row.problem for row in rows):
+            return None
+        column, position = self._columns[name], self.positions[name]
+        return plain_numbers([row.cells[position] for row in rows], column.low, column.high)
 
     def time_text(self, row: Row) -> str:
         """The row's time as it is written, from one column or from a date and a time."""

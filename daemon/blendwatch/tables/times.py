@@ -16,6 +16,7 @@ _ISO = re.compile(
     r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?|\d{8}T\d{4,6}Z?",
     re.ASCII,
 )
+_WITHIN_HOUR = re.compile(r"([^:]+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?![\d:.,])(.*)", re.ASCII)
 _COUNT = re.compile(r"(\d{5}|\d{9,10}|\d{12,14})([.,]\d+)?", re.ASCII)
 _OFFSET = r"z|utc|gmt|(?:utc|gmt)?[+-]\d\d?(?::?[0-5]\d)?"
 _DATE_AND_CLOCK = re.compile(
@@ -33,18 +34,12 @@ def parse_time(
 
     A date without a time of day is refused, unless `date_alone` lets it stand for the day's start.
     """
-    try:
-        if _ISO.fullmatch(text):
-            moment = datetime.fromisoformat(text)
-        else:
-            moment = _spelled(tidy(text[:100]).lower(), zone, date_order, date_alone)
-        if moment.year not in _YEARS:
-            raise ValueError(f"the year is not from {_YEARS[0]} to {_YEARS[-1]}")
-        return round(_unix_s(moment, zone) * 1000)
-    except CellError as error:
-        raise type(error)(f"{quoted(text)} {error}") from None
-    except (ValueError, OverflowError) as error:
-        raise CellError(f"{quoted(text)} is not a valid time: {error}") from None
+    # A logger's rows mostly differ only in minutes and seconds, so each hour is worked out once.
+    if match := _WITHIN_HOUR.fullmatch(text):
+        before, minutes, seconds, after = match.groups("0")
+        if hour_ms := _hour_start_ms(before, after, zone, date_order):
+            return hour_ms + int(minutes) * 60_000 + round(float(seconds) * 1000)
+    return _parse(text, zone, date_order, date_alone)
 
 
 def parse_zone(text: str) -> tzinfo:
@@ -59,6 +54,31 @@ def parse_zone(text: str) -> tzinfo:
         if name.lower() == wanted:
             return ZoneInfo(name)
     raise InputError(f"{quoted(text)} is not a time zone. Give one like Europe/Madrid or +01:00.")
+
+
+@lru_cache(maxsize=64)
+def _hour_start_ms(before: str, after: str, zone: tzinfo, order: DateOrder | None) -> int | None:
+    """None unless the whole hour is an ordinary one."""
+    try:
+        first, last = (_parse(f"{before}:{mm}{after}", zone, order, False) for mm in ("00", "59"))
+    except CellError:
+        return None
+    return first if last - first == 59 * 60_000 else None
+
+
+def _parse(text: str, zone: tzinfo, date_order: DateOrder | None, date_alone: bool) -> int:
+    try:
+        if _ISO.fullmatch(text):
+            moment = datetime.fromisoformat(text)
+        else:
+            moment = _spelled(tidy(text[:100]).lower(), zone, date_order, date_alone)
+        if moment.year not in _YEARS:
+            raise ValueError(f"the year is not from {_YEARS[0]} to {_YEARS[-1]}")
+        return round(_unix_s(moment, zone) * 1000)
+    except CellError as error:
+        raise type(error)(f"{quoted(text)} {error}") from None
+    except (ValueError, OverflowError) as error:
+        raise CellError(f"{quoted(text)} is not a valid time: {error}") from None
 
 
 def _unix_s(moment: datetime, zone: tzinfo) -> float:

@@ -1,0 +1,37 @@
+"""Columns as CSV, several times faster than the `csv` module, which scans numbers for quotes."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from blendwatch.tables import safe_cell
+
+# Semicolons and tabs too: a spreadsheet that splits there could find a formula after one.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+
+
+def numbers(values: NDArray[np.float64], decimals: int) -> list[str]:
+    """NaN gives an empty cell. Rounded values repeat, so each is formatted only once."""
+    distinct, of_row = np.unique(values, return_inverse=True)
+    texts = (f"%.{decimals}f," * len(distinct)) % tuple(distinct.tolist())
+    cells: list[str] = np.array(texts.replace("nan", "").split(","), object)[of_row].tolist()
+    return cells
+
+
+def times(time_ms: NDArray[np.float64]) -> list[str]:
+    """RFC 3339 in UTC, as a reading has it. NaN gives an empty cell."""
+    texts = np.datetime_as_string(time_ms.astype("datetime64[ms]"), timezone="UTC")
+    cells: list[str] = np.where(np.isnan(time_ms), "", texts).tolist()
+    return cells
+
+
+def text(value: str) -> str:
+    """A user's text as a cell (RFC 4180)."""
+    cell = safe_cell(value.strip())
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
+
+
+def lines(columns: Sequence[Sequence[str]]) -> str:
+    return "\n".join(map(",".join, zip(*columns, strict=True))) + "\n"
