@@ -27,7 +27,7 @@ class Drift:
         self._judge = self._trends[-1]
 
     def start_afresh(self) -> None:
-        """The fuel or the estimate has changed, so the course so far says nothing."""
+        """For when the course so far no longer says anything of what is to come."""
         for trend in self._trends:
             trend.clear()
         self._judge = self._trends[0]
@@ -68,6 +68,7 @@ class Drift:
         ):
             detail = f"Bx is {bx:.2f} %, and no longer moving towards a limit."
             self._board.move(self._slot, NORMAL, detail, now)
+            self.start_afresh()  # Or a slower trend would report the same drift again.
 
 
 def _hours_to_limit(reading: Reading, bx: float, rate_per_h: float) -> float:

@@ -11,10 +11,11 @@ from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site import Site
 from blendwatch.site.notify import Route
 
-for _name in ("apprise", "urllib3"):
-    logging.getLogger(_name).addHandler(logging.NullHandler())
-    logging.getLogger(_name).propagate = False
-logging.getLogger("apprise").setLevel(logging.WARNING)
+_apprise_log = logging.getLogger("apprise")
+_apprise_log.addHandler(logging.NullHandler())
+_apprise_log.propagate = False
+_apprise_log.setLevel(logging.WARNING)  # A result's own log, read below, needs these.
+logging.getLogger("urllib3").setLevel(logging.CRITICAL)  # It logs each request's path.
 
 
 class RefusedError(DeliveryError):

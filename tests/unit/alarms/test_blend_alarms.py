@@ -1,0 +1,175 @@
+import pytest
+
+from support.alarms import START_MS, Rig, make_site
+
+AT_ONCE = {"on_delay_s": 0, "off_delay_s": 0}
+
+
+@pytest.mark.parametrize(("uncertainty", "bad", "good"), [(0.5, 9, 6.95), (8, 20, 7), (5, 30, 5)])
+def test_a_fail_is_critical_after_the_on_delay_and_clears_after_the_off_delay(
+    uncertainty, bad, good
+):
+    rig = Rig()
+    rig.run(100, good, bx_uncertainty_percent=uncertainty)
+    rig.run(60, bad, bx_uncertainty_percent=uncertainty)
+    assert rig.changes() == []
+    rig.run(10, bad, bx_uncertainty_percent=uncertainty)
+    assert (rig.alarm().state, rig.alarm().severity) == ("unacknowledged", "critical")
+    assert rig.alarm().since_ms == START_MS + 110_000
+    rig.run(120, good, bx_uncertainty_percent=uncertainty)
+    assert rig.alarm().active
+    rig.run(10, good, bx_uncertainty_percent=uncertainty)
+    assert rig.changes() == ["raised", "cleared"]
+
+
+def test_the_message_says_what_how_far_since_when_and_what_to_do():
+    site = make_site(
+        site={"id": "north", "timezone": "Europe/Madrid"}, tank={"limits": "astm-d7467"}
+    )
+    rig = Rig(site)
+    rig.run(70, 4.2)
+    assert rig.alarm("bx_low").message == (
+        "Bx is 4.20 +/- 0.50 %, 1.80 below the minimum of 6 %. Since 2026-03-01 01:00 CET. "
+        "Hold dispatch, send a sample to the laboratory and check the last delivery's papers."
+    )
+
+
+def test_a_brief_excursion_raises_nothing():
+    rig = Rig()
+    for _ in range(5):
+        rig.run(60, 12)
+        rig.run(10, 5)
+    assert rig.changes() == []
+
+
+@pytest.mark.parametrize(
+    ("rule", "expected"),
+    [
+        ("guarded", [None, None, "warning", "critical"]),
+        ("fail_only", [None, None, None, "critical"]),
+        ("simple", [None, None, "critical", "critical"]),
+        ("strict", [None, "warning", "critical", "critical"]),
+    ],
+)
+def test_the_decision_rule_sets_the_severity_of_each_verdict(rule, expected):
+    found = []
+    for bx in (6.5, 7.0, 7.5, 7.51):
+        rig = Rig(alarms={"on_delay_s": 0}, tank={"alarms": {"decision_rule": rule}})
+        found.append(rig.alarm().severity if rig.read(bx) else None)
+    assert found == expected
+
+
+def test_a_warning_lasts_within_the_deadband_but_not_for_ever():
+    rig = Rig(alarms=AT_ONCE)
+    rig.read(7.1)
+    rig.run(86_400, 6.9, every_s=60)
+    assert rig.changes() == ["raised"]
+    rig.run(60, 6.9, every_s=60)
+    assert rig.changes() == ["raised", "cleared"]
+    rig.read(7.1)
+    rig.read(6.8)
+    assert rig.changes()[2:] == ["raised", "cleared"]
+
+
+def test_a_blend_on_the_edge_of_failing_does_not_chatter():
+    rig = Rig(alarms=AT_ONCE)
+    for bx in (7.55, 7.45) * 20:
+        rig.run(10, bx)
+    assert rig.changes() == ["raised"]
+    rig.run(10, 7.1)
+    assert (rig.changes()[1:], rig.alarm().severity) == (["eased"], "warning")
+
+
+def test_a_critical_alarm_clears_after_a_gradual_return():
+    rig = Rig()
+    rig.run(100, 9)
+    rig.run(30, 7.2)
+    rig.run(130, 6.9)
+    assert rig.changes() == ["raised", "cleared"]
+
+
+def test_missing_data_never_clears_nor_counts_towards_clearing():
+    rig = Rig()
+    rig.run(100, 12)
+    rig.run(60, 5)
+    rig.run(3600, None)
+    rig.time_s += 3600
+    rig.run(10, 5)
+    rig.time_s += 3600
+    rig.run(10, 5)
+    assert rig.changes("bx_high") == ["raised"]
+
+
+def test_dropouts_do_not_put_an_alarm_off():
+    rig = Rig()
+    for bx in (12, None, 12, None, None, 12, 12):
+        rig.run(10, bx)
+    assert rig.changes() == ["raised"]
+
+
+@pytest.mark.parametrize("step_ms", [-86_400_000, 86_400_000])
+def test_a_clock_step_moves_no_delay(step_ms):
+    rig = Rig()
+    rig.run(30, 12)
+    rig.clock_error_ms = step_ms
+    rig.run(30, 12)
+    assert rig.changes() == []
+    rig.run(10, 12)
+    assert rig.changes() == ["raised"]
+
+
+def test_a_delivery_holds_a_warning_while_the_tank_settles():
+    rig = Rig()
+    rig.run(100, 5)
+    rig.run(910, 7.3)
+    assert (rig.changes("delivery"), rig.changes()) == (["delivery"], [])
+    assert rig.alarm("delivery").message == "Delivery detected: Bx stepped from 5.00 to 7.30 %."
+    assert not rig.alarm("delivery").listed
+    rig.run(10, 7.3)
+    assert rig.changes() == ["raised"]
+
+
+def test_a_delivery_never_holds_a_fail_even_one_that_wavers():
+    rig = Rig()
+    rig.run(100, 5)
+    for bx in (7.6, 7.4) * 3 + (7.6,):
+        rig.run(10, bx)
+    assert rig.changes("delivery") == ["delivery"]
+    assert rig.alarm().active
+
+
+def test_a_rising_level_is_one_delivery_but_a_wild_value_or_warming_is_none():
+    rig = Rig()
+    for level_mm in (3000, 3000, 0, 3000, 3000, 9000, 3000, 3000):
+        rig.run(10, level_mm=level_mm)
+    rig.run(10, 30)
+    for minute in range(600):
+        rig.run(60, every_s=60, level_mm=3000 + minute / 5)
+    assert rig.changes("delivery") == []
+    for minute in range(60):
+        rig.run(60, level_mm=3120 + 20 * minute)
+    assert rig.changes("delivery") == ["delivery"]
+
+
+def test_a_gauge_that_never_calms_down_does_not_hold_warnings_for_ever():
+    rig = Rig()
+    rig.run(20, level_mm=0)
+    for minute in range(1, 6 * 60 + 3):
+        rig.run(60, 7.2, every_s=30, level_mm=100 * minute)
+    assert rig.alarm().active
+
+
+def test_a_new_calibration_is_not_a_delivery():
+    rig = Rig()
+    rig.run(100, 3)
+    rig.run(100, 5, calibration=1)
+    assert rig.journal == []
+
+
+def test_a_looser_limit_clears_the_alarm_and_so_does_none():
+    for limits in ("en16734", []):
+        rig = Rig(alarms=AT_ONCE)
+        rig.read(9)
+        rig.reload(make_site(alarms=AT_ONCE, tank={"limits": limits}))
+        rig.read(9)
+        assert rig.changes() == ["raised", "cleared"]
