@@ -1,5 +1,40 @@
-"""Calibration of a tank to its sensors' references and to the laboratory."""
+"""Calibration of a tank to reference fluids, to the laboratory and to its own history.
 
-from blendwatch.calibration.records import current, revision
+Each function that changes a calibration takes the site, the store, who does it and the time, and
+adds one record that is never changed.
+"""
 
-__all__ = ["current", "revision"]
+from blendwatch.calibration.baseline import calibrate_baseline, latest_budget
+from blendwatch.calibration.epochs import refit, restart, rollback
+from blendwatch.calibration.records import Change, Record, current, history, revision
+from blendwatch.calibration.results import Results
+from blendwatch.calibration.samples import Sample, list_samples
+from blendwatch.calibration.sampling import Outcome, accept_sample, add_sample, withdraw_sample
+from blendwatch.calibration.sensors import calibrate_cell, calibrate_probe, calibrate_sound_path
+from blendwatch.calibration.slope import Declined
+from blendwatch.calibration.temperature import calibrate_temperature
+
+__all__ = [
+    "Change",
+    "Declined",
+    "Outcome",
+    "Record",
+    "Results",
+    "Sample",
+    "accept_sample",
+    "add_sample",
+    "calibrate_baseline",
+    "calibrate_cell",
+    "calibrate_probe",
+    "calibrate_sound_path",
+    "calibrate_temperature",
+    "current",
+    "history",
+    "latest_budget",
+    "list_samples",
+    "refit",
+    "restart",
+    "revision",
+    "rollback",
+    "withdraw_sample",
+]

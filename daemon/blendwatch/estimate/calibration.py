@@ -22,12 +22,12 @@ class Setup:
     @classmethod
     def of(cls, fuel: Fuel, tank: Tank | None) -> Self:
         described = fuel.model_dump(exclude_defaults=True)
+        for part in ("diesel", "biodiesel"):
+            # No calibration depends on viscosity.
+            described.setdefault(part, {}).pop("viscosity_40c_mm2_s", None)
         if tank is None:
             return cls(1.0, 0.0, described)
         return cls(tank.permittivity.cell_pf, tank.permittivity.stray_pf, described)
-
-    def same_cell(self, other: Self) -> bool:
-        return (self.cell_pf, self.stray_pf) == (other.cell_pf, other.stray_pf)
 
 
 @dataclass(frozen=True)
@@ -92,15 +92,36 @@ class Calibration:
     sweep_spread_pf: float | None = None
 
     def is_stale(self, setup: Setup) -> bool:
-        return self.setup is not None and self.setup != setup
+        """Whether the site file has since changed something that this rests on."""
+        return self.other_cell(setup) or self._other_fuel(setup)
+
+    def other_cell(self, setup: Setup) -> bool:
+        if self.setup is None or self == self._without_cell():
+            return False
+        # To copy the measured constants into the site file changes nothing.
+        return not any(known and _same_cell(known, setup) for known in (self.setup, self.cell))
 
     def still_valid(self, setup: Setup) -> Self:
         """The parts that survive whatever has changed in the site file since."""
-        if self.setup is None or self.setup == setup:
+        if self.setup is None or not self.is_stale(setup):
             return self
+        if self.other_cell(setup):
+            return self._without_cell()
         kept = replace(self, density=None, cloud_point=None)
-        if self.setup.same_cell(setup):
-            if self.setup.fuel.get("coefficients") == setup.fuel.get("coefficients"):
-                return kept
-            return replace(kept, blend=None, sound=None)
-        return replace(kept, cell=None, blend=None, sound=None, loss=None, sweep_spread_pf=None)
+        if self.setup.fuel.get("coefficients") == setup.fuel.get("coefficients"):
+            return kept
+        return replace(kept, blend=None, sound=None)
+
+    def _other_fuel(self, setup: Setup) -> bool:
+        fitted = self.blend or self.density or self.cloud_point or self.sound
+        return bool(self.setup and fitted and self.setup.fuel != setup.fuel)
+
+    def _without_cell(self) -> Self:
+        return type(self)(
+            self.id, self.checked_ms, self.setup, probe=self.probe, sound_factor=self.sound_factor
+        )
+
+
+def _same_cell(known: Setup | Cell, setup: Setup) -> bool:
+    # As near as the constants are printed.
+    return max(abs(known.cell_pf - setup.cell_pf), abs(known.stray_pf - setup.stray_pf)) < 1e-3

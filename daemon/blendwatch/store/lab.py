@@ -42,6 +42,10 @@ _SAMPLES = (
 )
 
 
+def _of(tank: str | None) -> str:
+    return "" if tank is None else "WHERE tank = :tank"
+
+
 def revision(db: Database) -> int:
     return int(db.read("SELECT coalesce(max(id), 0) FROM calibrations")[0][0])
 
@@ -54,7 +58,7 @@ def calibrations_in_force(db: Database) -> list[CalibrationRow]:
 def calibrations(db: Database, tank: str | None, limit: int | None = None) -> list[CalibrationRow]:
     """One tank's records or every tank's, newest first."""
     rows = db.read(
-        f"{_CALIBRATIONS} WHERE :tank IS NULL OR tank = :tank ORDER BY id DESC LIMIT :limit",
+        f"{_CALIBRATIONS} {_of(tank)} ORDER BY id DESC LIMIT :limit",
         {"tank": tank, "limit": -1 if limit is None else limit},
     )
     return list(map(CalibrationRow._make, rows))
@@ -63,10 +67,15 @@ def calibrations(db: Database, tank: str | None, limit: int | None = None) -> li
 def samples(db: Database, tank: str | None) -> list[SampleRow]:
     """One tank's samples or every tank's, the last to be drawn first."""
     rows = db.read(
-        f"{_SAMPLES} WHERE :tank IS NULL OR tank = :tank ORDER BY s.time_ms DESC, s.id DESC",
+        f"{_SAMPLES} {_of(tank)} ORDER BY s.time_ms DESC, s.id DESC",
         {"tank": tank},
     )
     return list(map(SampleRow._make, rows))
+
+
+def matched_at(db: Database, tank: str, time_ms: int) -> str | None:
+    rows = db.read("SELECT matched FROM samples WHERE tank = ? AND time_ms = ?", (tank, time_ms))
+    return str(rows[0][0]) if rows else None
 
 
 def insert_calibration(transaction: Transaction, row: CalibrationRow) -> int:

@@ -1,0 +1,88 @@
+"""Going back to an earlier calibration, and going on after the fuel or the cell has changed."""
+
+from dataclasses import replace
+
+from blendwatch.calibration.book import open_book
+from blendwatch.calibration.evidence import Evidence
+from blendwatch.calibration.records import Record, history
+from blendwatch.errors import InputError
+from blendwatch.site import Site
+from blendwatch.store import Database
+
+UNCALIBRATED_ID = 0
+
+
+def rollback(
+    site: Site,
+    db: Database,
+    tank_id: str,
+    by: str,
+    now_ms: int,
+    to: int | None = None,
+    note: str | None = None,
+) -> Record:
+    """Puts calibration `to` in force again, as a new record. By default it undoes the last step."""
+    with open_book(site, db, tank_id, by, now_ms) as book:
+        records = {record.id: record for record in history(db, tank_id)}
+        to = _target(tank_id, records, to)
+        if to == UNCALIBRATED_ID:
+            return book.write("rollback", "Back to uncalibrated.", Evidence(), note=note)
+        old = records[to]
+        if old.calibration.is_stale(book.setup):
+            raise InputError(
+                f"Calibration {to} was made for another cell or fuel than the site file now gives "
+                f"{tank_id}. Put the site file back first."
+            )
+        summary = f"Back to calibration {to}."
+        kept = tuple(n for n in old.evidence.sample_ids if book.samples[n].status != "withdrawn")
+        if kept == old.evidence.sample_ids:
+            return book.write(
+                "rollback", summary, old.evidence, note=note, calibration=old.calibration
+            )
+        summary += " Samples that were withdrawn since stay out, until they are accepted."
+        return book.write("rollback", summary, replace(old.evidence, sample_ids=kept), note=note)
+
+
+def restart(
+    site: Site,
+    db: Database,
+    tank_id: str,
+    by: str,
+    now_ms: int,
+    new_cell: bool = False,
+    note: str | None = None,
+) -> Record:
+    """Sets the samples and baselines aside, for another base fuel or another cell."""
+    with open_book(site, db, tank_id, by, now_ms) as book:
+        part = "cell" if new_cell or book.calibration.other_cell(book.setup) else "base fuel"
+        summary = f"A new {part}: samples drawn before now are set aside."
+        return book.write("restart", summary, book.restarted(now_ms, new_cell=new_cell), note=note)
+
+
+def refit(
+    site: Site, db: Database, tank_id: str, by: str, now_ms: int, note: str | None = None
+) -> Record:
+    """Fits the same evidence again, after the site file has described the cell or fuel anew."""
+    with open_book(site, db, tank_id, by, now_ms) as book:
+        if book.calibration.id is None:
+            raise InputError(f"{tank_id} has no calibration to fit again.")
+        summary = "The same cell and fuel, as the site file now describes them."
+        return book.write("refit", summary, book.evidence, note=note)
+
+
+def _target(tank_id: str, newest_first: dict[int, Record], to: int | None) -> int:
+    if not newest_first:
+        raise InputError(f"{tank_id} has no calibration to roll back.")
+    in_force, previous, *_ = (*newest_first, UNCALIBRATED_ID)
+    if to is None:
+        if newest_first[in_force].kind == "rollback":
+            raise InputError(
+                "The last step was itself a rollback. Choose a calibration from "
+                "`calibrate history`, and give it as --to."
+            )
+        return previous
+    if to == in_force:
+        raise InputError(f"Calibration {to} is in force already.")
+    if to != UNCALIBRATED_ID and to not in newest_first:
+        raise InputError(f"{tank_id} has no calibration {to}. `calibrate history` shows the ids.")
+    return to

@@ -1,0 +1,97 @@
+"""A laboratory's results for one sample, and how precise they are taken to be."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from blendwatch.errors import InputError
+
+MAX_TEXT = 500
+
+
+def _bx_uncertainty_percent(bx_percent: float) -> float:
+    # EN 14078's reproducibility from 3 to 20 % (not verified against its text), as k = 2.
+    return min(max(2.0 * (0.0793 * bx_percent - 0.0413) / 2.77, 0.2), 2.0)
+
+
+class Quantity(NamedTuple):
+    """One kind of result. Its field has the same name in Results and in an Estimate."""
+
+    field: str
+    uncertainty_field: str
+    label: str
+    unit: str
+    low: float
+    high: float
+    usual_uncertainty: Callable[[float], float]
+
+
+BX = Quantity("bx_percent", "bx_uncertainty_percent", "Bx", "%", 0, 100, _bx_uncertainty_percent)
+DENSITY_15C = Quantity(
+    "density_15c_kg_m3",
+    "density_uncertainty_kg_m3",
+    "density at 15 C",
+    "kg/m3",
+    750,
+    950,
+    lambda _: 0.5,
+)
+DENSITY_20C = DENSITY_15C._replace(field="density_20c_kg_m3", label="density at 20 C")
+CLOUD_POINT = Quantity(
+    "cloud_point_c", "cloud_point_uncertainty_k", "cloud point", "C", -70, 40, lambda _: 2.0
+)
+QUANTITIES = (BX, DENSITY_15C, DENSITY_20C, CLOUD_POINT)
+UNCERTAINTY_RANGE = (0.01, 20.0)
+
+
+@dataclass(frozen=True)
+class Results:
+    """Uncertainties are expanded (k = 2). Stored as JSON under these names."""
+
+    bx_percent: float | None = None
+    bx_uncertainty_percent: float | None = None
+    density_15c_kg_m3: float | None = None
+    density_20c_kg_m3: float | None = None
+    density_uncertainty_kg_m3: float | None = None
+    cloud_point_c: float | None = None
+    cloud_point_uncertainty_k: float | None = None
+    reference: str | None = None  # The laboratory's name for the sample.
+    note: str | None = None
+
+    def given(self) -> dict[Quantity, float]:
+        values = {quantity: getattr(self, quantity.field) for quantity in QUANTITIES}
+        return {quantity: value for quantity, value in values.items() if value is not None}
+
+    def u(self, quantity: Quantity) -> float:
+        """The standard uncertainty of a result that is given."""
+        stated: float | None = getattr(self, quantity.uncertainty_field)
+        return (stated or quantity.usual_uncertainty(getattr(self, quantity.field))) / 2.0
+
+    def text(self) -> str:
+        return ", ".join(f"{q.label} {value:g} {q.unit}" for q, value in self.given().items())
+
+    def check(self) -> None:
+        given = self.given()
+        if not given:
+            raise InputError("A sample needs a result: Bx, density or cloud point.")
+        for quantity, value in given.items():
+            check_range(quantity.label, value, quantity.low, quantity.high, quantity.unit)
+        measured = {quantity.uncertainty_field for quantity in given}
+        for field in dict.fromkeys(quantity.uncertainty_field for quantity in QUANTITIES):
+            if (stated := getattr(self, field)) is not None:
+                check_range(field, stated, *UNCERTAINTY_RANGE)
+                if field not in measured:
+                    raise InputError(f"{field} is given without its result.")
+        check_text("reference", self.reference)
+        check_text("note", self.note)
+
+
+def check_range(name: str, value: float, low: float, high: float, unit: str = "") -> None:
+    if not low <= value <= high:
+        span = f"{low:g} to {high:g} {unit}".rstrip()
+        raise InputError(f"The {name} must be from {span}, not {value:g}.")
+
+
+def check_text(name: str, text: str | None) -> None:
+    if text is not None and (len(text) > MAX_TEXT or not " ".join(text.split()).isprintable()):
+        raise InputError(f"The {name} must be printable text of at most {MAX_TEXT} characters.")

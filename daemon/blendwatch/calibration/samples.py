@@ -1,0 +1,101 @@
+"""The stored laboratory samples."""
+
+from dataclasses import asdict, dataclass, replace
+from typing import Literal
+
+from blendwatch.calibration.evidence import Observed
+from blendwatch.calibration.records import from_json, history, to_json
+from blendwatch.calibration.results import Results
+from blendwatch.store import Database, lab
+from blendwatch.store.database import Transaction
+from blendwatch.times import rfc3339
+
+Status = Literal["used", "queried", "withdrawn", "unused"]
+
+
+@dataclass(frozen=True)
+class Match:
+    """The tank at the time of sampling. Stored as JSON under these names."""
+
+    observed: Observed
+    online: dict[str, float | None]  # As it was published then.
+    calibration: int | None
+    doubt: str | None  # Why these readings may not be of the fuel that was sampled.
+
+
+@dataclass(frozen=True)
+class Sample:
+    id: int
+    tank: str
+    time_ms: int
+    entered_ms: int
+    by: str
+    results: Results
+    match: Match
+    status: Status = "unused"
+    query: str | None = None
+    decided_by: str | None = None  # Who last accepted or withdrew it, when and why.
+    decided_ms: int | None = None
+    reason: str | None = None
+
+    @property
+    def observed(self) -> Observed:
+        return self.match.observed
+
+    @property
+    def online(self) -> dict[str, float | None]:
+        return self.match.online
+
+    def published(self) -> dict[str, object]:
+        return {
+            "id": self.id,
+            "tank": self.tank,
+            "time": rfc3339(self.time_ms),
+            "entered": rfc3339(self.entered_ms),
+            "by": self.by,
+            "status": self.status,
+            "query": self.query,
+            **asdict(self.results),
+            **{f"online_{name}": value for name, value in self.online.items()},
+            "online_calibration": self.match.calibration,
+            "decided_by": self.decided_by,
+            "decided": None if self.decided_ms is None else rfc3339(self.decided_ms),
+            "reason": self.reason,
+        }
+
+
+def list_samples(db: Database, tank_id: str | None = None) -> list[Sample]:
+    """One tank's samples or every tank's, the last to be drawn first."""
+    rows = lab.samples(db, tank_id)
+    used = {
+        number
+        for tank in {row.tank for row in rows}
+        for record in history(db, tank, limit=1)
+        for number in record.evidence.sample_ids
+    }
+    return [_sample(row, row.id in used) for row in rows]
+
+
+def match_at(db: Database, tank_id: str, time_ms: int) -> Match | None:
+    """That of a stored sample which was drawn at the same time."""
+    matched = lab.matched_at(db, tank_id, time_ms)
+    return from_json(Match, matched) if matched else None
+
+
+def insert(transaction: Transaction, sample: Sample) -> Sample:
+    """Stores the sample, and returns it with its id."""
+    head = (0, sample.tank, sample.time_ms, sample.entered_ms, sample.by)
+    row = lab.SampleRow(*head, to_json(sample.results), to_json(sample.match), sample.query)
+    return replace(sample, id=lab.insert_sample(transaction, row))
+
+
+def _sample(row: lab.SampleRow, used: bool) -> Sample:
+    status: Status = "unused"
+    if used:
+        status = "used"
+    elif row.decision == "withdrawn":
+        status = "withdrawn"
+    elif row.query and not row.decision:
+        status = "queried"
+    results, match = from_json(Results, row.laboratory), from_json(Match, row.matched)
+    return Sample(*row[:5], results, match, status, row.query, *row[9:])

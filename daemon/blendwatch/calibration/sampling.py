@@ -1,0 +1,183 @@
+"""Adding, accepting and withdrawing laboratory samples."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from blendwatch.calibration import samples
+from blendwatch.calibration.book import Book, open_book
+from blendwatch.calibration.evidence import Evidence
+from blendwatch.calibration.matching import match_readings
+from blendwatch.calibration.records import Record
+from blendwatch.calibration.results import Results, check_text
+from blendwatch.calibration.samples import Sample, Status, list_samples
+from blendwatch.calibration.screening import query_of, without_repeats
+from blendwatch.errors import InputError
+from blendwatch.site import Site
+from blendwatch.store import Database, lab
+from blendwatch.times import local_text
+
+
+class Outcome(NamedTuple):
+    sample: Sample
+    record: Record | None  # The new calibration, if there is one.
+    message: str
+    repeat: bool = False  # It was stored already, and nothing was added.
+
+
+def add_sample(
+    site: Site,
+    db: Database,
+    tank_id: str,
+    time_ms: int,
+    results: Results,
+    by: str,
+    now_ms: int,
+    new_fuel: bool = False,
+) -> Outcome:
+    """Stores a sample drawn at `time_ms`, and calibrates the tank with it unless it is queried.
+
+    With `new_fuel`, it is the first of another base fuel, and earlier samples are set aside.
+    """
+    sample = matched_sample(site, db, tank_id, time_ms, results, by, now_ms)
+    with open_book(site, db, tank_id, by, now_ms) as book:
+        return enter(book, [sample], new_fuel)[0]
+
+
+def matched_sample(
+    site: Site, db: Database, tank_id: str, time_ms: int, results: Results, by: str, now_ms: int
+) -> Sample:
+    """A sample that is ready to be entered."""
+    results = replace(results, reference=results.reference or None, note=results.note or None)
+    results.check()
+    # A file may be imported again long after the readings were pruned.
+    match = samples.match_at(db, tank_id, time_ms)
+    match = match or match_readings(site, db, tank_id, time_ms, now_ms)
+    return Sample(0, tank_id, time_ms, now_ms, by, results, match)
+
+
+def enter(book: Book, new: Sequence[Sample], new_fuel: bool = False) -> list[Outcome]:
+    """Screens each sample against those before it, and makes one record of all that are used."""
+    evidence = _starting_point(book, new[0], new_fuel)
+    calibration = book.fitted(evidence) if new_fuel else book.calibration
+    outcomes = []
+    for candidate in new:
+        sample, repeated = without_repeats(candidate, book.samples.values())
+        if repeated and not sample.results.given():
+            message = f"Sample {repeated.id} ({repeated.status}) has these results already."
+            outcomes.append(Outcome(repeated, None, message, repeat=True))
+            continue
+        status: Status = "unused"
+        query = None
+        if not _too_early(evidence, sample):
+            estimator = book.estimator(calibration)
+            query = sample.match.doubt or query_of(sample, book.samples.values(), estimator)
+            status = "queried" if query else "used"
+        sample = samples.insert(book.transaction, replace(sample, status=status, query=query))
+        book.samples[sample.id] = sample
+        if status == "used":
+            evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample.id))
+            calibration = book.fitted(evidence)
+        outcomes.append(Outcome(sample, None, _message(sample)))
+    used = [each.sample for each in outcomes if each.sample.status == "used" and not each.repeat]
+    if not used:
+        return outcomes
+    summary = _summary(book, used, "Added", new_fuel)
+    at = used[-1].observed.raw
+    record = book.write("sample", summary, evidence, at=at, calibration=calibration)
+    return [each._replace(record=record) if each.sample in used else each for each in outcomes]
+
+
+def accept_sample(
+    site: Site,
+    db: Database,
+    sample_id: int,
+    by: str,
+    now_ms: int,
+    reason: str | None = None,
+    new_fuel: bool = False,
+) -> Outcome:
+    """Uses a sample that was queried, withdrawn or rolled back."""
+    with open_book(site, db, _tank_of(db, sample_id), by, now_ms) as book:
+        sample = book.samples[sample_id]
+        if sample.status == "used" and not new_fuel:
+            raise InputError(f"Sample {sample_id} is in use already.")
+        if _too_early(book.evidence, sample):
+            raise InputError(
+                f"Sample {sample_id} was drawn before the calibration was restarted. If the "
+                "restart was a mistake, undo it with `calibrate rollback`."
+            )
+        evidence = _starting_point(book, sample, new_fuel)
+        evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample_id))
+        sample = _decide(book, sample, "used", reason)
+        summary = _summary(book, [sample], "Accepted", new_fuel)
+        record = book.write("accept", summary, evidence, note=reason, at=sample.observed.raw)
+        return Outcome(sample, record, _message(sample))
+
+
+def withdraw_sample(
+    site: Site, db: Database, sample_id: int, by: str, now_ms: int, reason: str | None = None
+) -> Outcome:
+    """Takes a sample out of the calibration. It stays on record."""
+    with open_book(site, db, _tank_of(db, sample_id), by, now_ms) as book:
+        sample = book.samples[sample_id]
+        if sample.status == "withdrawn":
+            raise InputError(f"Sample {sample_id} is withdrawn already.")
+        record = None
+        was_used = sample.status == "used"
+        sample = _decide(book, sample, "withdrawn", reason)
+        if was_used:
+            book.require_fresh()
+            rest = tuple(number for number in book.evidence.sample_ids if number != sample_id)
+            evidence = replace(book.evidence, sample_ids=rest)
+            summary = _summary(book, [sample], "Withdrew", new_fuel=False)
+            record = book.write("withdraw", summary, evidence, note=reason, at=sample.observed.raw)
+        return Outcome(sample, record, f"Sample {sample_id} is withdrawn.")
+
+
+def _starting_point(book: Book, first: Sample, new_fuel: bool) -> Evidence:
+    if not new_fuel:
+        book.require_fresh()
+        return book.evidence
+    if _too_early(book.evidence, first):
+        raise InputError("The calibration was restarted after that time, so it is not new fuel.")
+    later = [n for n in book.evidence.sample_ids if book.samples[n].time_ms > first.time_ms]
+    return replace(book.restarted(first.time_ms), sample_ids=tuple(later))
+
+
+def _too_early(evidence: Evidence, sample: Sample) -> bool:
+    return evidence.epoch_ms is not None and sample.time_ms < evidence.epoch_ms
+
+
+def _tank_of(db: Database, sample_id: int) -> str:
+    for sample in list_samples(db):
+        if sample.id == sample_id:
+            return sample.tank
+    raise InputError(f"There is no sample {sample_id}. `sample list` shows the ids.")
+
+
+def _decide(book: Book, sample: Sample, status: Status, reason: str | None) -> Sample:
+    check_text("reason", reason)
+    decision = "withdrawn" if status == "withdrawn" else "accepted"
+    lab.insert_decision(book.transaction, sample.id, book.now_ms, decision, book.by, reason)
+    return replace(sample, status=status, decided_by=book.by, decided_ms=book.now_ms, reason=reason)
+
+
+def _summary(book: Book, used: Sequence[Sample], verb: str, new_fuel: bool) -> str:
+    if len(used) > 1:
+        return f"{verb} samples {', '.join(str(sample.id) for sample in used)}."
+    [sample] = used
+    drawn = local_text(sample.time_ms, book.zone)
+    fresh = " It is the first of a new base fuel." if new_fuel else ""
+    return f"{verb} sample {sample.id} of {drawn}: {sample.results.text()}.{fresh}"
+
+
+def _message(sample: Sample) -> str:
+    if sample.status == "used":
+        return f"Sample {sample.id} now calibrates {sample.tank}."
+    if sample.status == "unused":
+        return f"Sample {sample.id} is kept but not used: it is from before the last restart."
+    return (
+        f"Sample {sample.id} is queried, and not used. {sample.query} If it is right, accept it, "
+        "as new fuel if the base fuel has changed. If not, withdraw it."
+    )
