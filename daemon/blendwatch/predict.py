@@ -124,7 +124,8 @@ class Prediction:
 
     def add_alcohol_loss(self, alcohol: Alcohol) -> None:
         """What leaves by the tank's vent."""
-        if self.temperature_c >= models.ALCOHOLS[alcohol.name].boiling_point_k - 275.0:
+        # The estimator, too, stops about 2 K short of boiling.
+        if self.temperature_c > models.ALCOHOLS[alcohol.name].boiling_point_k - 275.0:
             self._add(alcohol_loss_g_day=None)
             self.notes.append(f"So near its boiling point, {alcohol.name} does not just diffuse.")
             return

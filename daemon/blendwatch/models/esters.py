@@ -104,8 +104,10 @@ def check_profile(profile: Profile) -> None:
             f"the esters add up to {total:g}; give all the main ones, unsaturated too, in % by "
             f"mass, so that they add up to between {_TOTAL_PERCENT[0]:g} and {_TOTAL_PERCENT[1]:g}"
         )
-    if sum(profile[name] for name, ester in esters.items() if ester.crystallises) < 0.1:
+    # Without these the model's cloud point lies far below where the other esters freeze.
+    waxy = [name for name, ester in esters.items() if ester.crystallises and ester.carbons >= 12]
+    if sum(profile[name] for name in waxy) < 0.1:
         raise ValueError(
-            "the profile has less than 0.1 % of saturated esters, which set the cloud point; "
-            "add C16:0 and C18:0"
+            "the profile has less than 0.1 % of saturated esters from C12:0 up, which set the "
+            "cloud point; add C16:0 and C18:0"
         )

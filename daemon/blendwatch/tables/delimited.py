@@ -18,7 +18,10 @@ MAX_LINES_IN_A_ROW = 50
 
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
-_UNDECODED = re.compile("[\udc80-\udcff]")
+# The "surrogateescape" handler leaves each byte that is not UTF-8 as one of these characters.
+_AS_WINDOWS_1252 = {
+    0xDC00 + byte: bytes([byte]).decode("cp1252", errors="replace") for byte in range(0x80, 0x100)
+}
 
 
 class TextFile:
@@ -29,6 +32,7 @@ class TextFile:
     ) -> None:
         self.name = name
         self.fraction_read = 0.0
+        self.unended_line: int | None = None
         self._path = path
         self._note = note
         self._noted = False
@@ -45,6 +49,8 @@ class TextFile:
             number = 0
             while line := file.readline(MAX_LINE_CHARACTERS + 1):
                 number += 1
+                if not line.endswith("\n"):
+                    self.unended_line = number
                 line = line.removesuffix("\n")
                 if len(line) > MAX_LINE_CHARACTERS:
                     raise InputError(
@@ -58,16 +64,15 @@ class TextFile:
     def _beyond_ascii(self, number: int, line: str) -> str:
         # Joining two files leaves the second one's byte-order mark in the middle.
         line = line.removeprefix("\ufeff")
-        if not _UNDECODED.search(line):
-            return line
+        mended = line.translate(_AS_WINDOWS_1252)
         # Numbers and times are the same in every Windows code page; only free text is at stake.
-        if not self._noted:
+        if mended != line and not self._noted:
             self._noted = True
             self._note(
                 f"{self.name}:{number}: is not UTF-8, so it is read as Windows-1252. "
                 "If letters come out wrong, give --encoding, such as cp1250."
             )
-        return line.encode(errors="surrogateescape").decode("cp1252", errors="replace")
+        return mended
 
 
 class Delimited:
@@ -86,15 +91,23 @@ class Delimited:
     def rows(self) -> Iterator[Row]:
         lines = self._file.lines()
         ahead: list[tuple[int, str]] = []
+        usual_width = 0
         while entry := ahead.pop(0) if ahead else next(lines, None):
             number, line = entry
             if '"' not in line:
-                yield Row(number, line.rstrip("\x1a").split(self._separator))
+                row = Row(number, line.rstrip("\x1a").split(self._separator))
             elif cells := self._split(line, strict=line.count('"') % 2 == 1):
-                yield Row(number, cells)
+                row = Row(number, cells)
             else:
                 ahead += islice(lines, MAX_LINES_IN_A_ROW - 1 - len(ahead))
-                yield self._continued(number, line, ahead)
+                row = self._continued(number, line, ahead)
+            # A logger that lost power may have written the 2 of 25.3.
+            if number == self._file.unended_line and len(row.cells) < usual_width:
+                row = row._replace(
+                    problem="the file stops in this row; if it is whole, end the line"
+                )
+            usual_width = len(row.cells)
+            yield row
 
     def _continued(self, number: int, line: str, ahead: list[tuple[int, str]]) -> Row:
         """A row with line breaks in a quoted cell. A stray quote spoils its own line only."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import takewhile
+from itertools import pairwise, takewhile, zip_longest
 
 from blendwatch.errors import InputError
 from blendwatch.tables.cells import quoted, squash
@@ -42,7 +42,7 @@ class Header:
     """Where a table starts, and the position of each wanted column that it has."""
 
     source: Source
-    line: int
+    line: int  # of the units, if they have a row of their own
     cells: list[str]
     positions: dict[str, int]
 
@@ -54,11 +54,14 @@ def find_headers(
 
     If none has, the error describes the row that came nearest.
     """
-    names = {spelling: column.name for column in columns for spelling in column.spellings()}
+    spelled = {spelling: column for column in columns for spelling in column.spellings()}
+    names = {spelling: column.name for spelling, column in spelled.items()}
     headers = []
     misses = []
     for source in sources:
-        for row in takewhile(lambda row: row.line <= MAX_TITLE_LINES + 1, source.rows()):
+        top = takewhile(lambda row: row.line <= MAX_TITLE_LINES + 1, source.rows())
+        for labels, below in pairwise([*top, Row(0, [])]):
+            row = _with_units(labels, below, spelled)
             found = [names.get(squash(cell)) for cell in row.cells]
             if "date" in found or "timestamp" in found:
                 found.append("time")
@@ -74,12 +77,30 @@ def find_headers(
     if not misses:
         raise InputError(f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines.")
     _, source, row, missing = max(misses, key=lambda miss: miss[0])
+    if any("\0" in cell for cell in row.cells):
+        raise InputError(
+            f"{source.name}: is neither text nor xlsx. Save the table as one of these."
+        )
     wanted = ", and one named ".join(" or ".join(group) for group in missing)
     seen = ", ".join(quoted(cell) for cell in row.cells[:12])
     raise InputError(
         f"{source.name}:{row.line}: the header needs a column named {wanted}. It has {seen}. "
         "Rename the column, or add a header row."
     )
+
+
+def _with_units(labels: Row, below: Row, spelled: dict[str, Column]) -> Row:
+    """One row from the two, if the one below holds units and no values."""
+    if any(squash(cell)[:1].isdigit() for cell in below.cells):
+        return labels
+    cells, has_units = [], False
+    for label, unit in zip_longest(labels.cells, below.cells, fillvalue=""):
+        column = spelled.get(squash(label + unit)) or spelled.get(squash(label))
+        if column and squash(label) and squash(unit) in set(map(squash, column.units)) - {""}:
+            has_units = True
+            label = f"{label} {unit}" if squash(label + unit) in spelled else label
+        cells.append(label)
+    return Row(below.line, cells) if has_units else labels
 
 
 def _header(source: Source, row: Row, names: dict[str, str]) -> Header:

@@ -157,6 +157,7 @@ def test_molar_masses():
         ({"C16:0": float("nan"), "C18:1": 90.0}, "C16:0 must be from 0 to 100"),
         ({"C16:0": -1.0, "C18:1": 100.0}, "C16:0 must be from 0 to 100"),
         ({"C18:1": 100.0}, "saturated esters"),
+        ({"C8:0": 0.1, "C18:1": 99.9}, "from C12:0 up"),
         ({}, "add up to 0;"),
     ],
 )

@@ -81,6 +81,7 @@ SAVED_FORMS = {
     "short rows": CLEAN.replace(",\n", "\n"),
     "padding": CLEAN.replace(",", " , "),
     "header spelling": CLEAN.replace("bx_percent,temperature_c", " BX (%) ,Temp. [°C]"),
+    "units below": CLEAN.replace("temperature_c,note", "Temp,note\nyyyy-mm-dd,%,°C,-"),
     "date and time apart": CLEAN.replace(" ", ",").replace("time", "Date,Time"),
     "utc in the header": CLEAN.replace("time", "Time (UTC)").replace("14:30", "13:30"),
     "day first": re.sub(r"2026-03-(..)", r"\1/03/2026", CLEAN),
@@ -102,6 +103,14 @@ def test_a_code_page_is_assumed_aloud_and_can_be_named(read, notes):
     assert read(CLEAN.replace("año", "бак").encode("cp1251"), encoding="cp1251")[0][3] == "бак"
     with pytest.raises(InputError, match="'hex' is not an encoding"):
         read(CLEAN, encoding="hex")
+
+
+def test_a_stray_byte_spoils_no_other_letter(read):
+    assert read(CLEAN.encode().replace(b"o\n", b"o\xe9\n"))[0][3] == "añoé"
+
+
+def test_a_row_that_was_cut_short_gives_no_value(read):
+    assert read(CLEAN[: CLEAN.rindex("0,")])[1].startswith("3: the file stops in this row")
 
 
 def test_dates_that_no_row_settles_need_the_option(read):
@@ -146,9 +155,10 @@ def test_each_bad_row_is_named_by_its_line_and_spoils_no_other(read):
         ("time,bx,Bx (%)\n", r"both 'bx' and 'Bx \(%\)' could be"),
         ("time,bx\n" + "9" * 200_000, ":2: is longer than the limit of 100,000"),
         (b"\xd0\xcf\x11\xe0", "old or password-protected Excel file"),
+        (bytes(range(256)), "neither text nor xlsx"),
         (b"PK\x03\x04 cut short", "is damaged"),
     ],
-    ids=["empty", "missing", "twice", "long", "xls", "damaged"],
+    ids=["empty", "missing", "twice", "long", "xls", "binary", "damaged"],
 )
 def test_a_file_that_cannot_be_used_is_explained(read, content, message):
     with pytest.raises(InputError, match=message):

@@ -40,6 +40,12 @@ def test_fractions_of_a_second_and_the_ends_of_the_day():
     assert parse_time("2026-03-14 24:00", UTC) == unix_ms(2026, 3, 15)
 
 
+def test_clocks_that_change_within_the_hour():
+    chatham = ZoneInfo("Pacific/Chatham")  # 02:45 becomes 03:45, at 14:00 UTC.
+    assert parse_time("2026-09-27 02:44", chatham) == unix_ms(2026, 9, 26, 13, 59)
+    assert parse_time("2026-09-27 03:46", chatham) == unix_ms(2026, 9, 26, 14, 1)
+
+
 def test_day_and_month_are_not_guessed():
     with pytest.raises(CellError, match="'01/02/2026 00:00' could have the day or the month first"):
         parse_time("01/02/2026 00:00", UTC)
