@@ -1,6 +1,8 @@
 """A tank's history at a resolution that suits the range, from readings or from rollups."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from blendwatch.reading import Verdict
@@ -9,7 +11,7 @@ from blendwatch.store.database import Database, Row
 from blendwatch.store.readings import STORED_DECIMALS
 from blendwatch.store.rollups import LONG_SPAN, SLOT_MS
 from blendwatch.store.tallies import QUANTITIES, VERDICTS
-from blendwatch.times import HOUR_MS
+from blendwatch.times import DAY_MS, HOUR_MS
 
 _LONGEST_FROM_READINGS_MS = 36 * HOUR_MS
 _LONG_MS = LONG_SPAN * SLOT_MS
@@ -57,7 +59,7 @@ def trend(
 ) -> Trend:
     """About `points` buckets at most. The range is widened to whole rollups where they serve."""
     step_ms = _rounded_up(end_ms - start_ms, points * 100) // points
-    from_readings = end_ms - start_ms <= _LONGEST_FROM_READINGS_MS and _readings_are_whole(
+    from_readings = end_ms - start_ms <= _LONGEST_FROM_READINGS_MS and readings_are_whole(
         db, tank, start_ms, end_ms
     )
     if from_readings:
@@ -83,11 +85,51 @@ def total(
     return _bucket(rows[0], quantities) if rows else None
 
 
+def quarter_hours(db: Database, tank: str, start_ms: int, end_ms: int) -> Iterator[Bucket]:
+    """Every quarter hour of the range that has readings, fetched ten days at a time."""
+    [(oldest_ms,)] = db.read(
+        "SELECT coalesce(min(time_ms), :end) FROM ("
+        " SELECT min(time_ms) AS time_ms FROM readings WHERE tank = :tank UNION ALL"
+        f" SELECT min(slot) * {SLOT_MS} FROM rollups WHERE tank = :tank AND span = 1)",
+        {"tank": tank, "end": end_ms},
+    )
+    first_ms = max(start_ms, oldest_ms) // SLOT_MS * SLOT_MS
+    for page_ms in range(first_ms, end_ms, 10 * DAY_MS):
+        page_end_ms = min(page_ms + 10 * DAY_MS, end_ms)
+        for row in _rolled_up(db, tank, page_ms, page_end_ms, 1, SLOT_MS, QUANTITIES):
+            yield _bucket(row, QUANTITIES)
+
+
+def limit_steps(
+    db: Database, tank: str, start_ms: int, end_ms: int
+) -> list[tuple[int, float | None, float | None]]:
+    """The Bx limits at the first reading, and each change of them with its time."""
+    rows = db.read(
+        f"""SELECT slot * {SLOT_MS}, bx_min_percent, bx_max_percent FROM rollups
+        WHERE tank = :tank AND span = 1 AND slot >= :first AND slot < :end
+        UNION ALL
+        SELECT time_ms, bx_min_percent, bx_max_percent FROM readings NOT INDEXED
+        WHERE id > (SELECT reading_id FROM rollup_position) AND tank = :tank
+        AND time_ms >= :first * {SLOT_MS} AND time_ms < :end * {SLOT_MS} ORDER BY 1""",
+        {"tank": tank, **_slots(start_ms, end_ms)},
+    )
+    firsts = (next(same) for _, same in groupby(rows, key=lambda row: row[1:]))
+    return [(time_ms, *_limits(low, high)) for time_ms, low, high in firsts]
+
+
+def _slots(start_ms: int, end_ms: int, span: int = 1) -> dict[str, int]:
+    """The range, widened to whole rollups."""
+    return {
+        "first": start_ms // (span * SLOT_MS) * span,
+        "end": _rounded_up(end_ms, span * SLOT_MS) // SLOT_MS,
+    }
+
+
 def _rounded_up(number: int, unit: int) -> int:
     return -(-number // unit) * unit
 
 
-def _readings_are_whole(db: Database, tank: str, start_ms: int, end_ms: int) -> bool:
+def readings_are_whole(db: Database, tank: str, start_ms: int, end_ms: int) -> bool:
     """Whether none of the range's readings has been pruned."""
     [(stored, folded)] = db.read(
         f"""SELECT
@@ -96,11 +138,7 @@ def _readings_are_whole(db: Database, tank: str, start_ms: int, end_ms: int) -> 
              AND +id <= (SELECT reading_id FROM rollup_position)),
             (SELECT total(readings) FROM rollups
              WHERE tank = :tank AND span = 1 AND slot >= :first AND slot < :end)""",
-        {
-            "tank": tank,
-            "first": start_ms // SLOT_MS,
-            "end": _rounded_up(end_ms, SLOT_MS) // SLOT_MS,
-        },
+        {"tank": tank, **_slots(start_ms, end_ms)},
     )
     return bool(stored >= folded)
 
@@ -126,13 +164,7 @@ def _rolled_up(
             WHERE id > (SELECT reading_id FROM rollup_position) AND tank = :tank
             AND time_ms >= :first * {SLOT_MS} AND time_ms < :end * {SLOT_MS} GROUP BY 1
         ) GROUP BY 1 ORDER BY 1""",
-        {
-            "tank": tank,
-            "span": span,
-            "step": step_ms // SLOT_MS,
-            "first": start_ms // (span * SLOT_MS) * span,
-            "end": _rounded_up(end_ms, span * SLOT_MS) // SLOT_MS,
-        },
+        {"tank": tank, "span": span, "step": step_ms // SLOT_MS, **_slots(start_ms, end_ms, span)},
     )
 
 
@@ -146,12 +178,14 @@ def _bucket(row: Row, quantities: tuple[str, ...]) -> Bucket:
         if count:
             scale = 10 ** STORED_DECIMALS[quantity]
             values[quantity] = Spread(low / scale, round(summed / count) / scale, high / scale)
-    limits = (_limit("bx_min_percent", bx_min), _limit("bx_max_percent", bx_max))
-    return Bucket(time_ms, readings, measured_ms / 1000, verdict_s, *limits, values)
+    return Bucket(
+        time_ms, readings, measured_ms / 1000, verdict_s, *_limits(bx_min, bx_max), values
+    )
 
 
-def _limit(column: str, stored: int | None) -> float | None:
-    return None if stored is None else stored / 10.0 ** STORED_DECIMALS[column]
+def _limits(low: int | None, high: int | None) -> tuple[float | None, float | None]:
+    scale = 10 ** STORED_DECIMALS["bx_min_percent"]
+    return None if low is None else low / scale, None if high is None else high / scale
 
 
 def _runs(buckets: list[Bucket], step_ms: int) -> list[list[Bucket]]:

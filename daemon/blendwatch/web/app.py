@@ -10,7 +10,16 @@ from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.site.web import Web
 from blendwatch.web import pages
 from blendwatch.web.access import Gate, TooSoonError
-from blendwatch.web.api import alarms, metrics, session, system
+from blendwatch.web.api import (
+    alarms,
+    downloads,
+    history,
+    laboratory,
+    metrics,
+    session,
+    system,
+    tanks,
+)
 from blendwatch.web.api.common import viewer
 from blendwatch.web.depot import Depot
 from blendwatch.web.guard import Guard, refusal
@@ -33,7 +42,7 @@ def make_app(depot: Depot, web: Web, gate: Gate) -> ASGIApp:
     app.state.gate = gate
     for router in (pages.router, session.router, system.open_router):
         app.include_router(router)
-    for part in (alarms, system, metrics):
+    for part in (tanks, history, laboratory, alarms, downloads, system, metrics):
         app.include_router(part.router, dependencies=[Depends(viewer)])
     return Guard(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
 

@@ -2,16 +2,19 @@
 
 from typing import Annotated, cast
 
-from fastapi import Depends, HTTPException, Request
+from fastapi import Depends, HTTPException, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
+from blendwatch.errors import InputError
+from blendwatch.reports.period import Period
 from blendwatch.store.users import User
-from blendwatch.times import now
+from blendwatch.times import DAY_MS, now
 from blendwatch.web.access import Gate
 from blendwatch.web.depot import Depot
 
 PREFIX = "/api/v1"
+MAX_ID = 2**63 - 1  # SQLite's largest integer.
 
 _bearer = HTTPBearer(auto_error=False, description="A token from `blendwatch user token`.")
 
@@ -65,6 +68,27 @@ async def _operator(user: Annotated[User | None, Depends(viewer)]) -> User | Non
 Operator = Annotated[User | None, Depends(_operator)]
 
 
+async def _tank_id(tank: str, depot: TheDepot) -> str:
+    try:
+        depot.site.tank(tank)
+    except InputError as error:
+        raise HTTPException(404, str(error)) from None
+    return tank
+
+
+TankId = Annotated[str, Depends(_tank_id)]
+Time = Annotated[
+    str | None,
+    Query(max_length=60, description="A time or a whole day. Without an offset it is site-local."),
+]
+
+
+def at_most(days: int, period: Period) -> Period:
+    if period.end_ms - period.start_ms > days * DAY_MS:
+        raise InputError(f"This period may be at most {days} days. Ask for it in parts.")
+    return period
+
+
 def _one_line(text: str) -> str:
     line = " ".join(text.split())
     if not line.isprintable():
@@ -86,3 +110,7 @@ class Signed(Body):
 
     def author(self, user: User | None) -> str:
         return user.name if user else self.by or "api"
+
+
+class Noted(Signed):
+    note: Line | None = Field(None, description="A remark or a reason, for the record.")

@@ -7,8 +7,10 @@ from fastapi import APIRouter
 from fastapi.responses import PlainTextResponse
 
 from blendwatch.health import Health
+from blendwatch.overview import overview
 from blendwatch.reading import DECIMALS, Reading
 from blendwatch.store.tallies import VERDICTS
+from blendwatch.times import now
 from blendwatch.web.api.common import TheDepot
 from blendwatch.web.depot import Depot
 
@@ -43,17 +45,21 @@ def metrics(depot: TheDepot) -> PlainTextResponse:
 def _samples(depot: Depot) -> Iterator[_Sample]:
     yield _Sample("alive", "1 while work is progressing.", depot.alive(), {})
     alarms = depot.alarms()
-    stale = {alarm.subject for alarm in alarms if alarm.kind == "stale" and alarm.active}
-    for tank, reading in depot.latest().items():
+    latest = depot.latest()
+    for each in overview(depot.site, latest, alarms, None, now().wall_ms)["tanks"]:
+        tank = each["tank"]
+        yield _Sample("stale", "1 while the tank is not being read.", each["stale"], {"tank": tank})
+        if not (reading := latest.get(tank)):
+            continue
         labels = {"tank": tank}
         taken_s = reading.time_ms / 1000
         yield _Sample("reading_timestamp_seconds", "When it was last read.", taken_s, labels)
         yield _Sample("readings_total", "Readings of the tank, ever.", reading.seq, labels)
-        if tank not in stale:
+        if not each["stale"]:
             yield from _of_reading(reading)
     for alarm in alarms:
         labels = {"subject": alarm.subject, "kind": alarm.kind, "severity": alarm.severity}
-        if alarm.active:
+        if alarm.active and alarm.listed:
             yield _Sample("alarm_active", "1 for each active alarm.", 1, labels)
     waiting = sum(alarm.state in ("unacknowledged", "returned") for alarm in alarms)
     yield _Sample("alarms_unacknowledged", "Alarms that wait for a person.", waiting, {})

@@ -1,0 +1,98 @@
+"""The answers' forms, for the OpenAPI description."""
+
+from typing import Any, get_type_hints
+
+from pydantic import BaseModel, ConfigDict, Field, create_model
+
+from blendwatch.events import AlarmState, Change, Severity
+from blendwatch.reading import Estimate, Verdict
+from blendwatch.store.tallies import QUANTITIES
+
+
+class Shape(BaseModel):
+    # A record's own `published` decides its fields, here as in MQTT.
+    model_config = ConfigDict(extra="allow")
+
+
+class Alarm(Shape):
+    subject: str = Field(description="A tank, instrument:<id>, destination:<name> or system:<part>")
+    kind: str
+    title: str
+    active: bool
+    state: AlarmState
+    severity: Severity
+    message: str
+    since: str | None
+    occurrence: int
+    acknowledged_by: str | None
+    shelved_until: str | None
+    reason: str | None
+
+
+class JournalEntry(Alarm):
+    site: str
+    id: int
+    time: str
+    change: Change
+    by: str | None
+    note: str | None
+
+
+class _TankState(Shape):
+    site: str
+    tank: str
+    name: str
+    condition: str = Field(description="critical, warning, unknown, ok or out_of_service")
+    stale: bool = Field(description="If true, the values are the last known and not the present.")
+    age_s: float | None
+    interval_s: float
+    limits: dict[str, Any] = Field(description="Those in force today.")
+    out_of_service: dict[str, Any] | None
+    alarms: list[Alarm]
+    cautions: list[str] = Field(description="A sentence for each of the reading's flags.")
+    time: str | None = None
+    seq: int | None = None
+    verdict: Verdict = "unknown"
+    bx_min_percent: float | None = None
+    bx_max_percent: float | None = None
+
+
+_estimated: dict[str, Any] = {
+    name: (kind, Estimate._field_defaults[name]) for name, kind in get_type_hints(Estimate).items()
+}
+Tank = create_model("Tank", __base__=_TankState, **_estimated)
+
+
+class _Stretch(Shape):
+    time: str
+    after_gap: bool = Field(description="There were no readings for a while before this point.")
+    readings: int
+    measured_s: float = Field(description="For how long there was a Bx.")
+    verdict_s: dict[Verdict, float]
+    bx_min_percent: float | None
+    bx_max_percent: float | None
+    lowest: dict[str, float]
+    highest: dict[str, float]
+
+
+_means: dict[str, Any] = dict.fromkeys(QUANTITIES, (float | None, None))
+Point = create_model("Point", __base__=_Stretch, **_means)
+
+
+class History(Shape):
+    site: str
+    tank: str
+    start: str
+    end: str
+    step_s: float
+    source: str = Field(description="readings or rollups")
+    points: list[Point]
+
+
+class Episode(Shape):
+    kind: str = Field(description="An alarm's kind, delivery or out_of_service.")
+    title: str
+    severity: Severity
+    message: str
+    start: str
+    end: str | None

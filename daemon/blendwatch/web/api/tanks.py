@@ -1,0 +1,31 @@
+"""The tanks as they are now. Nothing here needs the store."""
+
+from typing import Any
+
+from fastapi import APIRouter
+
+from blendwatch.estimate import FLAGS
+from blendwatch.overview import overview
+from blendwatch.times import now
+from blendwatch.web.api import shapes
+from blendwatch.web.api.common import PREFIX, TankId, TheDepot
+
+router = APIRouter(prefix=f"{PREFIX}/tanks", tags=["tanks"])
+
+
+@router.get("", response_model=list[shapes.Tank])
+def tanks(depot: TheDepot) -> list[dict[str, Any]]:
+    """Every tank with its latest reading, worst first."""
+    site = depot.site
+    found = []
+    for each in overview(site, depot.latest(), depot.alarms(), None, now().wall_ms)["tanks"]:
+        reading = each.pop("reading") or {}
+        cautions = [FLAGS.get(flag, flag) for flag in reading.get("flags", ())]
+        found.append({"site": site.id, **each, **reading, "cautions": cautions})
+    return found
+
+
+@router.get("/{tank}", response_model=shapes.Tank)
+def tank(tank_id: TankId, depot: TheDepot) -> dict[str, Any]:
+    """One tank with its latest reading."""
+    return next(each for each in tanks(depot) if each["tank"] == tank_id)

@@ -1,0 +1,35 @@
+// The page's only way to the daemon.
+
+export class Refusal extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function address(path, query = {}) {
+  const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value));
+  return `api/v1/${path}?${given}`.replace(/\?$/, "");
+}
+
+async function call(url, options, timeoutMs) {
+  let response;
+  try {
+    response = await fetch(url, { signal: AbortSignal.timeout(timeoutMs), ...options });
+  } catch {
+    throw new Error("The daemon does not answer.");
+  }
+  if (response.status === 204) return null;
+  if (response.ok) return response.json();
+  const body = await response.json().catch(() => ({}));
+  throw new Refusal(response.status, body.detail ?? `The daemon answered ${response.status}.`);
+}
+
+export function get(path, query, timeoutMs = 30_000) {
+  return call(address(path, query), {}, timeoutMs);
+}
+
+export function send(path, body, method = "POST") {
+  const headers = { "Content-Type": "application/json" };
+  return call(address(path), { method, headers, body: body && JSON.stringify(body) }, 30_000);
+}

@@ -1,0 +1,41 @@
+// Asks the daemon for the depot's state over and over, and keeps the last answer.
+
+import { get } from "./api.js";
+import { setClock } from "./time.js";
+
+const EVERY_MS = 2000;
+const PATIENCE_MS = 6000;
+
+export const depot = { session: null, system: null, tanks: [], alarms: [], lost: false };
+
+let onChange;
+let timer;
+let newest = 0;
+
+export function watch(listener) {
+  onChange = listener;
+  refresh();
+}
+
+export async function refresh() {
+  clearTimeout(timer);
+  const own = ++newest;
+  const news = await ask().catch(() => ({ lost: true }));
+  if (own !== newest) return;
+  timer = setTimeout(refresh, EVERY_MS);
+  Object.assign(depot, news);
+  if (news.system) setClock(news.system.timezone, news.system.time);
+  onChange();
+}
+
+async function ask() {
+  const quickly = (path) => get(path, {}, PATIENCE_MS);
+  const session = await quickly("session");
+  if (!session.role) return { session, system: null, tanks: [], alarms: [], lost: false };
+  const [system, tanks, alarms] = await Promise.all(["system", "tanks", "alarms"].map(quickly));
+  return { session, system, tanks, alarms, lost: false };
+}
+
+export function mayAct() {
+  return depot.session.role === "operator";
+}

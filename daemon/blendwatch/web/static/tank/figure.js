@@ -1,0 +1,173 @@
+// The stack of plots that share one time axis.
+
+import { number } from "../lib/words.js";
+import { density } from "./summary.js";
+import { ticks } from "./ticks.js";
+import * as traces from "./traces.js";
+
+const { colour } = traces;
+
+const BX = { name: "bx_percent", label: "Bx", decimals: 2, unit: "%" };
+const FUEL = { name: "temperature_c", label: "Fuel", decimals: 1, unit: "°C" };
+const CLOUD = { name: "cloud_point_c", label: "Cloud point", decimals: 1, unit: "°C", dash: "dot" };
+const RAW_SIGNALS = [
+  { name: "permittivity", label: "Permittivity", decimals: 4, unit: "" },
+  { name: "dissipation", label: "Dissipation factor", decimals: 5, unit: "" },
+  { name: "sound_speed_m_s", label: "Speed of sound", decimals: 1, unit: "m/s" },
+  { name: "level_mm", label: "Level", decimals: 0, unit: "mm" },
+];
+
+// Heights are in rem, so that the plots grow with the text.
+const TITLE_HEIGHT = 1.7;
+const TICKS_HEIGHT = 2;
+
+function plots({ tank, history, episodes, samples: allSamples }, range, wide) {
+  const points = traces.placed(history);
+  const within = (time) => range[0] <= time && time <= range[1];
+  const samples = allSamples.filter((sample) => within(Date.parse(sample.time)));
+  const { celsius, name } = density(tank);
+  const standard = { name, label: "Density", decimals: 1, unit: "kg/m³" };
+  const key = wide ? "band: uncertainty, dashes: limits, circles: laboratory" : "with U and limits";
+  const raw = RAW_SIGNALS.filter((signal) => points.some((point) => point[signal.name] != null));
+  return [
+    eventPlot(points, episodes, range),
+    { title: "Bx, %", key, height: 15, data: blendTraces(points, samples) },
+    {
+      title: `Density at ${celsius} °C, kg/m³`,
+      height: 5.5,
+      data: [...traces.series(points, standard), traces.laboratory(samples, standard)],
+    },
+    {
+      title: "Temperature, °C",
+      key: "dots: cloud point",
+      height: 7,
+      data: [
+        ...traces.series(points, FUEL),
+        ...traces.series(points, CLOUD),
+        traces.laboratory(samples, CLOUD),
+      ],
+    },
+    ...raw.map((signal) => ({
+      title: [signal.label, signal.unit].filter(Boolean).join(", "),
+      height: 4,
+      data: traces.series(points, signal),
+    })),
+  ];
+}
+
+function blendTraces(points, samples) {
+  const edge = (sign) => (point) => point.bx_percent + sign * point.bx_uncertainty_percent;
+  const more = (point) => ` ± ${number(point.bx_uncertainty_percent, 2)}`;
+  return [
+    traces.band(points, BX.name, edge(-1), edge(1), "haze"),
+    traces.limitLine(points, "bx_min_percent"),
+    traces.limitLine(points, "bx_max_percent"),
+    ...traces.series(points, { ...BX, more }),
+    traces.laboratory(samples, BX),
+  ];
+}
+
+function eventPlot(points, episodes, range) {
+  const group = ({ kind, severity }) =>
+    ["delivery", "out_of_service"].includes(kind) ? kind : severity;
+  const marks = (name, y, shade, symbol) =>
+    traces.episodeMarks(
+      episodes.filter((each) => group(each) === name),
+      y,
+      range,
+      colour(shade),
+      symbol,
+    );
+  return {
+    height: 3.6,
+    rows: ["Fail", "Alarm", "Delivery"],
+    data: [
+      ...marks("delivery", 2, "muted", "triangle-down"),
+      ...marks("out_of_service", 1, "band", "square"),
+      ...marks("warning", 1, "warning", "triangle-up"),
+      ...marks("critical", 1, "critical", "diamond"),
+      traces.failMarks(points, 0),
+    ],
+  };
+}
+
+export function figure(records, width) {
+  const style = getComputedStyle(document.documentElement);
+  const rem = parseFloat(style.fontSize);
+  const range = [records.history.start, records.history.end].map(Date.parse);
+  const stack = plots(records, range, width > 40 * rem);
+  const timeAxis = {
+    type: "linear",
+    range,
+    ...ticks(...range, Math.max(3, width / (6.5 * rem))),
+    tickangle: 0,
+    gridcolor: colour("grid"),
+    zeroline: false,
+    spikemode: "across",
+    spikethickness: -1,
+    spikedash: "solid",
+    spikecolor: colour("muted"),
+  };
+  const room = (plot) => plot.height + (plot.title ? TITLE_HEIGHT + TICKS_HEIGHT : 0.3);
+  const total = stack.reduce((sum, plot) => sum + room(plot), 0);
+  const layout = frame(width, total * rem, rem, style.fontFamily);
+  const data = [];
+  let top = total;
+  stack.forEach((plot, index) => {
+    const n = index ? index + 1 : "";
+    const upper = top - (plot.title ? TITLE_HEIGHT : 0);
+    const domain = [(upper - plot.height) / total, upper / total];
+    top -= room(plot);
+    const linked = index ? { matches: "x" } : { showticklabels: false };
+    layout[`xaxis${n}`] = { ...timeAxis, anchor: `y${n}`, ...linked };
+    layout[`yaxis${n}`] = { ...valueAxis(plot), anchor: `x${n}`, domain };
+    if (plot.title) layout.annotations.push(title(plot, domain[1]));
+    data.push(...plot.data.map((trace) => ({ ...trace, xaxis: `x${n}`, yaxis: `y${n}` })));
+  });
+  return { data, layout };
+}
+
+function frame(width, height, rem, family) {
+  const font = { family, size: 0.82 * rem, color: colour("muted") };
+  return {
+    width,
+    height,
+    font,
+    margin: { l: 3.9 * rem, r: 0.8 * rem, t: 0, b: 0, pad: 3 },
+    paper_bgcolor: colour("panel"),
+    plot_bgcolor: colour("field"),
+    showlegend: false,
+    hovermode: "closest",
+    hoverdistance: 60,
+    hoverlabel: {
+      bgcolor: colour("field"),
+      bordercolor: colour("muted"),
+      font: { ...font, color: colour("ink") },
+      align: "left",
+    },
+    // On a touch screen a drag must scroll the page. The buttons zoom there.
+    dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    annotations: [],
+  };
+}
+
+function valueAxis({ rows, data }) {
+  const axis = { type: "linear", fixedrange: true, zeroline: false, gridcolor: colour("grid") };
+  if (rows)
+    return { ...axis, range: [-0.6, 2.6], tickvals: [0, 1, 2], ticktext: rows, showgrid: false };
+  return { ...axis, exponentformat: "none", showticklabels: data.some((trace) => trace.x.length) };
+}
+
+function title({ title: words, key }, y) {
+  const text = `<b><span style="color:${colour("ink")}">${words}</span></b>   ${key ?? ""}`;
+  return {
+    text,
+    x: 0,
+    y,
+    xref: "paper",
+    yref: "paper",
+    xanchor: "left",
+    yanchor: "bottom",
+    showarrow: false,
+  };
+}

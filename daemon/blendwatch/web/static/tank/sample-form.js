@@ -1,0 +1,42 @@
+import { send } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { field, form, nameField, submitButton } from "../lib/forms.js";
+import { depot } from "../lib/live.js";
+import { panel, status } from "../lib/parts.js";
+import { density } from "./summary.js";
+
+export function sampleForm(tank, onAdded) {
+  const { celsius, name } = density(tank);
+  // Text fields, so that a decimal comma works whatever the browser's language.
+  const decimal = { inputmode: "decimal" };
+  const pair = (...fields) => h("div", { class: "pair" }, fields);
+  const newFuel = h("input", { type: "checkbox", name: "new_fuel" });
+  const fields = [
+    // It has no default: a result comes hours after the draw, and must meet the readings of then.
+    field("Drawn at (site time)", "time", { type: "datetime-local", required: true }),
+    pair(
+      field("Bx, %", "bx_percent", decimal),
+      field("± U (optional)", "bx_uncertainty_percent", decimal),
+    ),
+    pair(
+      field(`Density, ${celsius} °C, kg/m³`, name, decimal),
+      field("Cloud point, °C", "cloud_point_c"),
+    ),
+    pair(field("Reference", "reference", { maxlength: 100 }), nameField(depot.session)),
+    field("Note", "note", { maxlength: 500 }),
+    h("label", { class: "tick" }, newFuel, "The base fuel has changed"),
+  ];
+  async function submit(values, element) {
+    const outcome = await send(`tanks/${tank.tank}/samples`, {
+      ...values,
+      new_fuel: newFuel.checked,
+    });
+    element.reset();
+    if (values.by) element.elements.by.value = values.by;
+    onAdded();
+    return outcome.sample.status === "queried"
+      ? status("warning", outcome.message)
+      : outcome.message;
+  }
+  return panel("Add a laboratory sample", form(fields, submitButton("Add sample"), submit));
+}
