@@ -31,7 +31,7 @@ install() {
         DEBIAN_FRONTEND=noninteractive apt-get -qq install --yes --no-install-recommends "$@" >/dev/null
 }
 
-servers="$(lacking mosquitto:mosquitto influxd:influxdb victoria-metrics:victoria-metrics)"
+servers="$(lacking mosquitto:mosquitto influxd:influxdb victoria-metrics:victoria-metrics faketime:faketime)"
 tools="$(lacking chromium:chromium systemd-analyze:systemd)"
 if [ -n "$servers" ]; then
     echo "Fetching $servers"

@@ -91,6 +91,7 @@ class Reading(NamedTuple):
             "seq": self.seq,
         }
         fields.update(zip(Estimate._fields, self.estimate, strict=True))
+        fields["flags"] = list(self.estimate.flags)
         fields["bx_min_percent"] = self.bx_min_percent
         fields["bx_max_percent"] = self.bx_max_percent
         fields["verdict"] = self.verdict

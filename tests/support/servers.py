@@ -21,6 +21,13 @@ def _program(name):
     return found or missing(f"{name} is not installed, and `make servers` could not fetch it")
 
 
+def library(name):
+    found = [*Path("/usr/lib").glob(f"*/{name}"), *_UNPACKED.glob(f"usr/lib/*/{name}")]
+    return (
+        str(found[0]) if found else missing(f"{name} is absent: `make servers` could not fetch it")
+    )
+
+
 def _environment():
     libraries = [*_UNPACKED.glob("usr/lib/*-linux-*"), *_UNPACKED.glob("lib/*-linux-*")]
     return os.environ | {"LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries))}

@@ -4,13 +4,16 @@ import sys
 from collections import defaultdict
 from itertools import chain
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from blendwatch.cli.common import SiteFile, print_table
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.text import printable
+
+if TYPE_CHECKING:
+    from blendwatch.site import Site
 
 app = typer.Typer()
 
@@ -45,6 +48,7 @@ def check(site_file: SiteFile) -> None:
     from blendwatch.web.access import check_exposure
 
     site = load_site(site_file)
+    _check_routes(site_file, site)
     with Database(site.data_dir) as db:
         check_exposure(site, db)
         latest = readings.latest(db) if db.exists() else {}
@@ -57,6 +61,20 @@ def check(site_file: SiteFile) -> None:
     counts = {"tank": len(site.tanks), "instrument": len(site.instruments), "warning": len(places)}
     summary = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
     print(f"{site_file} is valid: {summary}.")
+
+
+def _check_routes(site_file: Path, site: "Site") -> None:
+    """Only Apprise knows its URLs, and it is too large to load for every command."""
+    mistakes = []
+    for name, route in site.notify.items():
+        from blendwatch.outputs.notify import check_route
+
+        try:
+            check_route(route)
+        except InputError as error:
+            mistakes.append(f"{site_file}: notify.{name}: {error}")
+    if mistakes:
+        raise InputError("\n".join(mistakes))
 
 
 @app.command()

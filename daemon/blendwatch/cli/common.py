@@ -3,6 +3,8 @@
 import getpass
 import json
 import os
+import signal
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Annotated
@@ -29,6 +31,11 @@ def author(by: str | None) -> str:
     if not by.strip() or len(by) > 100 or not by.isprintable():
         raise InputError("--by must be a name of 1 to 100 printable characters.")
     return by.strip()
+
+
+def exit_on_sigterm() -> None:
+    """Makes it an ordinary exit, which closes what is open."""
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
 
 
 def print_json(value: object) -> None:

@@ -2,13 +2,12 @@
 
 import json
 import signal
-import sys
 from enum import StrEnum
 from typing import Annotated
 
 import typer
 
-from blendwatch.cli.common import SiteFile
+from blendwatch.cli.common import SiteFile, exit_on_sigterm
 from blendwatch.errors import InputError
 
 app = typer.Typer()
@@ -28,9 +27,10 @@ def run(
     log_format: Annotated[LogFormat, typer.Option(help="The form of the log.")] = LogFormat.text,
 ) -> None:
     """Run the daemon. SIGTERM stops it, and SIGHUP reloads the site file."""
-    # Until the daemon is there to ask, a stop is an ordinary exit and a reload has nothing to do.
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))
-    signal.signal(signal.SIGHUP, signal.SIG_IGN)
+    # Until the daemon is there to ask, a stop is an ordinary exit and a reload is only noted.
+    exit_on_sigterm()
+    early_reloads: list[int] = []
+    signal.signal(signal.SIGHUP, lambda number, _: early_reloads.append(number))
 
     from blendwatch.logs import log_to_stderr
     from blendwatch.monitor.daemon import Daemon, owned_pipeline, run_once
@@ -47,4 +47,6 @@ def run(
     with owned_pipeline(site) as pipeline:
         daemon = Daemon(site_file, pipeline)
         daemon.obey_signals()
+        if early_reloads:
+            daemon.reload()
         daemon.run()

@@ -11,6 +11,7 @@ from blendwatch.monitor.control import StoredView, stored_view
 from blendwatch.monitor.station import measure, open_instrument
 from blendwatch.site import Site
 from blendwatch.site.links import link_groups
+from blendwatch.site.notify import Heartbeat, Route
 from blendwatch.site.sensors import PermittivitySensor, Sensor
 from blendwatch.store import StoreError
 from blendwatch.store.lock import DataLock, InUseError
@@ -141,8 +142,23 @@ def probe_destinations(site: Site) -> Iterator[Finding]:
         from blendwatch.outputs.influx import probe_influxdb
 
         yield _attempt("influxdb", partial(probe_influxdb, site.influxdb, site.id))
-    for name in site.notify:
-        yield Finding(f"notify.{name}", True, ["nothing was sent: `blendwatch notify test` does"])
+    for name, route in site.notify.items():
+        yield _attempt(f"notify.{name}", partial(_look_at_route, route))
+    if site.heartbeat:
+        yield _attempt("heartbeat", partial(_beat_once, site.heartbeat))
+
+
+def _look_at_route(route: Route) -> str:
+    from blendwatch.outputs.notify import check_route
+
+    return f"{check_route(route)}. Nothing was sent: `blendwatch notify test` does that."
+
+
+def _beat_once(heartbeat: Heartbeat) -> str:
+    from blendwatch.outputs.heartbeat import beat
+
+    beat(heartbeat)
+    return "one beat was accepted."
 
 
 def _attempt(subject: str, attempt: Callable[[], str]) -> Finding:

@@ -111,6 +111,8 @@ class Acquisition:
         message = health.message
         if station.overdue_s():
             category, message = "failure", "its driver does not return. Power-cycle it."
+        elif name in station.crashed:
+            category, message = "failure", "its driver has a fault. The daemon's log shows where."
         elif category == "function_check" and instrument.identity is None:
             category = "unknown"
         elif message:

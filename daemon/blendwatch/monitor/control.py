@@ -12,7 +12,7 @@ from blendwatch.events import Action, Alarm, Event
 from blendwatch.health import Health
 from blendwatch.monitor.acquisition import sample_once
 from blendwatch.monitor.pipeline import Pipeline
-from blendwatch.monitor.requests import PATIENCE_S, carry_out
+from blendwatch.monitor.requests import PATIENCE_S, serve
 from blendwatch.reading import Raw, Reading
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError, journal, readings, requests, state
@@ -74,27 +74,29 @@ def fresh_raw(site: Site, tank_id: str) -> Raw:
 
 def _take(lock: DataLock) -> bool:
     try:
-        lock.hold(patience_s=0.2)
+        lock.hold(patience_s=0.1)
     except InUseError:
         return False
     return True
 
 
 def _ask(site: Site, request: dict[str, Any]) -> dict[str, Any]:
+    """Leaves the request for the daemon, and serves it here whenever there is none."""
     with Database(site.data_dir) as db, DataLock(site.data_dir) as lock:
-        if _take(lock):
-            ledger = Ledger(db, lock)
-            answer = carry_out(Pipeline(site, ledger, now()), request)
-            if ledger.problem:
-                raise StoreError(ledger.problem)
-        else:
-            number = requests.ask(db, {**request, "asked_s": now().monotonic_s})
-            try:
-                answer = _wait_for(
-                    lambda: requests.answer_to(db, number), PATIENCE_S, "did not answer"
-                )
-            finally:
-                requests.withdraw(db, number)
+        number = requests.ask(db, {**request, "asked_s": now().monotonic_s})
+
+        def answered() -> dict[str, Any] | None:
+            if _take(lock):
+                ledger = Ledger(db, lock)
+                serve(Pipeline(site, ledger, now()))
+                if ledger.problem:
+                    raise StoreError(ledger.problem)
+            return requests.answer_to(db, number)
+
+        try:
+            answer = _wait_for(answered, PATIENCE_S, "did not answer")
+        finally:
+            requests.withdraw(db, number)
     if "error" in answer:
         raise InputError(answer["error"])
     return answer

@@ -184,6 +184,8 @@ class Daemon:
     def _reload(self) -> None:
         try:
             site = load_site(self._site_file)
+            if not site.tanks:  # An editor may have been caught half-way through saving.
+                raise InputError(f"{self._site_file}: has no tank to measure.")
             if (site.id, site.data_dir) != (self.site.id, self.site.data_dir):
                 raise InputError("A change of the site's `id` or `data_dir` needs a restart.")
             self.dashboard.check(site)

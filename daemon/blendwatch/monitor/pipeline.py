@@ -13,7 +13,7 @@ from blendwatch.health import Health
 from blendwatch.limits import verdict
 from blendwatch.monitor.clock import EARLIEST_MS, ClockWatch
 from blendwatch.monitor.sampler import Sample
-from blendwatch.reading import Reading
+from blendwatch.reading import Estimate, Reading
 from blendwatch.site import Site
 from blendwatch.store import StoreError
 from blendwatch.store.ledger import Ledger
@@ -102,7 +102,11 @@ class Pipeline:
         self.clock.observe(taken)
         if self.clock.doubtful or taken.wall_ms < EARLIEST_MS:
             flags = (*flags, "clock_doubtful")
-        estimate = self._estimator(tank_id).estimate(raw, flags)
+        try:
+            estimate = self._estimator(tank_id).estimate(raw, flags)
+        except (ValueError, ArithmeticError):  # One tank's odd fuel must not stop the others.
+            log.exception("%s: no estimate could be made.", tank_id)
+            estimate = Estimate(flags=(*flags, "implausible"))
         day = local_date(self.clock.time_for_limits_ms(taken.wall_ms), self.site.zone)
         band = tank.limits.on(day)
         gap_s = (taken.wall_ms - self._last_ms.get(tank_id, 0)) / 1000

@@ -13,7 +13,7 @@ from blendwatch.times import now
 PATIENCE_S = 15.0  # After this the command has given up, so its request must not be carried out.
 
 
-def carry_out(pipeline: Pipeline, request: dict[str, Any]) -> dict[str, Any]:
+def _carry_out(pipeline: Pipeline, request: dict[str, Any]) -> dict[str, Any]:
     try:
         if "action" in request:
             events = pipeline.act(Action(**request["action"]), now())
@@ -38,4 +38,4 @@ def serve(pipeline: Pipeline) -> None:
             if not 0 <= now().monotonic_s - request["asked_s"] < PATIENCE_S:
                 requests.withdraw(db, number)
             elif requests.claim(db, number):
-                requests.answer(db, number, carry_out(pipeline, request))
+                requests.answer(db, number, _carry_out(pipeline, request))

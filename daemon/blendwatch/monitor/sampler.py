@@ -90,9 +90,8 @@ class Sampler:
                 cycle.taken = now()
             if len(cycle.answers) < cycle.expected:
                 return
-        sample = self._sample(cycle)
+        self._deliver(self._sample(cycle))
         self._open = None
-        self._deliver(sample)
 
     def _sample(self, cycle: "_Cycle") -> Sample:
         answers = cycle.answers

@@ -50,6 +50,7 @@ class Station:
         self.settings = settings
         self.instruments = {name: open_instrument(each) for name, each in settings.items()}
         self.faults: dict[tuple[str, str | None], tuple[str, str]] = {}  # Culprit and advice.
+        self.crashed: set[str] = set()
         self._predecessors = list(predecessors)
         self._jobs: SimpleQueue[Job | None] = SimpleQueue()
         self._current: tuple[Job, float] | None = None
@@ -118,7 +119,9 @@ class Station:
         except Exception:  # Another package's driver may break its contract.
             log.exception("%s: the driver failed.", job.instrument)
             self.instruments[job.instrument].close()
+            self.crashed.add(job.instrument)
             return None
+        self.crashed.discard(job.instrument)
         if key in self.faults:
             del self.faults[key]
             log.info("%s: measuring again.", job.instrument)

@@ -16,12 +16,15 @@ log = logging.getLogger(__name__)
 
 
 class Forwarder(Output):
-    batch: int
-
     def __init__(self, name: str, site_id: str, ledger: Ledger) -> None:
         super().__init__(name, ledger)
         self.site_id = site_id
         positions.enrol(ledger, name)
+
+    @property
+    @abstractmethod
+    def batch(self) -> int:
+        """How many records to send at a time."""
 
     @abstractmethod
     def send_events(self, events: list[Event]) -> None:

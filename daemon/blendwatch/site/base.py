@@ -74,10 +74,12 @@ def _readable(path: Path) -> Path:
 
 
 def _secret_from_file(value: object, info: ValidationInfo) -> SecretStr:
+    path = _beside_site_file(value, info)
     try:
-        text = read_text(_beside_site_file(value, info), max_bytes=16_000)
+        text = read_text(path, max_bytes=16_000)
     except InputError as error:
-        raise ValueError(str(error)) from None
+        # The name is not echoed: it may be the secret itself, put under the wrong key.
+        raise ValueError(str(error).replace(f"{path}:", "the file named here")) from None
     return _secret(text.strip())
 
 

@@ -21,7 +21,7 @@ def link_groups(site: Site) -> dict[str, frozenset[str]]:
 def seconds_for(site: Site, sensor: Sensor, sweep: bool = False) -> float:
     """How long one measurement of that sensor is expected to take."""
     meter = site.instruments[sensor.instrument]
-    request = replace(sensor.own_request(), sweep=sweep)
+    request = replace(sensor.request(), sweep=sweep)
     seconds = driver_class(meter.driver).seconds(meter.options, request)
     if sensor.via:
         switch = site.instruments[sensor.via]

@@ -1,14 +1,13 @@
 """Copies of the store: made while the daemon runs, and put back while it does not."""
 
 import os
-import shutil
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from blendwatch.errors import InputError
-from blendwatch.store.database import Database, open_read_only
+from blendwatch.store.database import Database, create_empty, open_read_only
 from blendwatch.store.errors import DamagedStoreError, StoreError, translated
 from blendwatch.store.format import stored_version
 from blendwatch.store.lock import DataLock
@@ -38,21 +37,47 @@ def restore(db: Database, source: Path) -> Path | None:
                 _copy(source, partial)
             except DamagedStoreError as error:
                 raise InputError(f"{error} Nothing was restored.") from None
-            shutil.copymode(db.path if db.exists() else source, partial)
-            if os.geteuid() == 0:
-                folder = db.path.parent.stat()
-                os.chown(partial, folder.st_uid, folder.st_gid)
             had_store = db.exists()
+            if had_store:
+                _carry_on_from(db.path, partial)
             kept = move_aside(db, "replaced")
             partial.rename(db.path)
     return kept if had_store else None
+
+
+def _carry_on_from(replaced: Path, restored: Path) -> None:
+    """Destinations have seen the alarm events and seqs since the backup, so those are not undone.
+
+    This is done only as far as the replaced store is readable, and descends from the backup.
+    """
+    with (
+        suppress(sqlite3.Error),
+        closing(open_read_only(replaced)) as old,
+        closing(sqlite3.connect(restored)) as new,
+        new,
+    ):
+        if (
+            old.execute("PRAGMA user_version").fetchall()
+            != new.execute("PRAGMA user_version").fetchall()
+        ):
+            return
+        new.executemany(
+            "INSERT INTO latest VALUES (?, 0, ?)"
+            " ON CONFLICT (tank) DO UPDATE SET seq = max(seq, excluded.seq)",
+            old.execute("SELECT tank, seq FROM latest").fetchall(),
+        )
+        last = new.execute("SELECT * FROM journal ORDER BY id DESC LIMIT 1").fetchall()
+        since = old.execute("SELECT * FROM journal WHERE id >= ?", [last[0][0] if last else 0])
+        rows = since.fetchall()
+        if rows[: len(last)] == last:
+            new.executemany("INSERT OR IGNORE INTO journal VALUES (?, ?, ?, ?, ?, ?, ?, ?)", rows)
 
 
 @contextmanager
 def _partial(target: Path) -> Iterator[Path]:
     partial = target.with_name(f".{target.name}.{os.getpid()}.partial")
     try:
-        partial.touch(mode=0o600)  # The store holds the users' password hashes.
+        create_empty(partial)
     except OSError as error:
         raise InputError(f"{target} cannot be written: {error.strerror}.") from None
     try:

@@ -1,5 +1,6 @@
 """Connections to the store's file, for any thread of any process."""
 
+import os
 import sqlite3
 import threading
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,6 +18,16 @@ _WAL_KEPT_BYTES = 4_000_000
 
 Transaction = sqlite3.Connection
 Row = tuple[Any, ...]
+
+
+def create_empty(path: Path) -> None:
+    """Closed to others, for it will hold password hashes; and the service's, though root made it."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.touch(mode=0o660)
+    if os.geteuid() == 0:
+        folder = path.parent.stat()
+        with suppress(PermissionError):
+            os.chown(path, folder.st_uid, folder.st_gid)
 
 
 def open_read_only(path: Path) -> sqlite3.Connection:
@@ -114,9 +125,10 @@ class Database:
 
     def _connect(self) -> sqlite3.Connection:
         try:
-            self.path.parent.mkdir(parents=True, exist_ok=True)
+            if not self.path.exists():
+                create_empty(self.path)
         except OSError as error:
-            raise StoreError(f"{self.path.parent} cannot be made: {error.strerror}.") from None
+            raise StoreError(f"{self.path} cannot be made: {error.strerror}.") from None
         if self.path.exists() and not self._version_checked:
             # Read-only, because closing an ordinary connection writes the WAL back to the file.
             with closing(open_read_only(self.path)) as connection, suppress(sqlite3.Error):

@@ -37,6 +37,7 @@ class Ledger:
         self._listeners: set[threading.Event] = set()
         self._changed_keys: set[str] = set()
         self._retry_at_s = 0.0
+        salvage.finish_interrupted(db)
         try:
             self._load()
         except DamagedStoreError:

@@ -66,6 +66,8 @@ def _remove_oldest(ledger: Ledger, up_to_id: int) -> list[int]:
         with ledger.db.transaction() as transaction:
             transaction.execute("DELETE FROM readings WHERE id <= ?", rows[-1])
         ledger.put(positions.PRUNED_KEY, rows[-1][0])
+        # Or the deletion itself, waiting in the WAL, would count against the budget.
+        ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)")
     return [number for (number,) in rows]
 
 

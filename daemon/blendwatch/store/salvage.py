@@ -15,6 +15,7 @@ log = logging.getLogger(__name__)
 
 _SUFFIXES = ("", "-wal", "-shm")
 _BULK_TABLES = ("readings", "rollups")
+_FRESH_NAME = "salvage.sqlite"
 _PAGE_ROWS = 2000
 _BAD_ROW = (sqlite3.IntegrityError, sqlite3.ProgrammingError)
 
@@ -37,7 +38,7 @@ def move_aside(db: Database, label: str) -> Path:
 def replace_damaged(db: Database) -> None:
     """The new store is built under another name, so that nobody sees it half filled."""
     try:
-        with Database(db.path.parent, "salvage.sqlite") as fresh:
+        with Database(db.path.parent, _FRESH_NAME) as fresh:
             for suffix in _SUFFIXES:
                 Path(f"{fresh.path}{suffix}").unlink(missing_ok=True)
             _salvage(db.path, fresh)
@@ -48,6 +49,13 @@ def replace_damaged(db: Database) -> None:
     except OSError as error:
         raise StoreError(f"{db.path} is damaged and cannot be replaced: {error}.") from None
     log.error("The store was damaged. It is kept as %s, and a new one has taken its place.", kept)
+
+
+def finish_interrupted(db: Database) -> None:
+    """The power may have failed between the two renames of `replace_damaged`."""
+    fresh = db.path.with_name(_FRESH_NAME)
+    if fresh.exists() and not db.exists() and damaged_files(db):
+        fresh.rename(db.path)
 
 
 def _salvage(damaged: Path, fresh: Database) -> None:

@@ -15,13 +15,15 @@ _GATHER_S = 1.0  # A request costs as much as dozens of lines, so live readings 
 
 
 class InfluxOutput(Forwarder):
-    batch = 2000  # About 1 MB.
-
     def __init__(self, settings: InfluxDb, site_id: str, ledger: Ledger) -> None:
         super().__init__("influxdb", site_id, ledger)
         self._settings = settings
         self._writer: Writer | None = None
         self._gather_until_s = 0.0
+
+    @property
+    def batch(self) -> int:
+        return 2000  # About 1 MB.
 
     def step(self) -> float:
         if self.forward_events():

@@ -17,14 +17,17 @@ _as_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
 
 
 class MqttOutput(Forwarder):
-    batch = 200  # Small, because an alarm waits for the batch that is under way.
-
     def __init__(self, settings: Mqtt, site_id: str, ledger: Ledger) -> None:
         super().__init__("mqtt", site_id, ledger)
         self._settings = settings
         self._session: Session | None = None
         self._owes_alarm_states = True
         self._from_before_start = ledger.latest()
+
+    @property
+    def batch(self) -> int:
+        """Small, because an alarm waits for the batch that is under way."""
+        return 10 if self.problem else 200
 
     def step(self) -> float:
         if self._session:
@@ -93,7 +96,8 @@ class MqttOutput(Forwarder):
 
     def _publish(self, messages: Sequence[Message]) -> None:
         assert self._session
-        for message, reason in self._session.publish(messages):
+        # Some brokers hang up as they refuse, and the reason is lost if more is on its way.
+        for message, reason in self._session.publish(messages, singly=bool(self.problem)):
             self.set_aside(f"{message.topic} {message.payload}", reason)
 
 

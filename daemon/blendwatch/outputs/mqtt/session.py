@@ -89,13 +89,16 @@ class Session:
                 "password and `protocol`."
             )
 
-    def publish(self, messages: Sequence[Message]) -> list[tuple[Message, str]]:
+    def publish(
+        self, messages: Sequence[Message], singly: bool = False
+    ) -> list[tuple[Message, str]]:
         """Returns once all are answered, with those that the broker will never take and why."""
         refused = []
-        for start in range(0, len(messages), self._window):
+        window = 1 if singly else self._window
+        for start in range(0, len(messages), window):
             in_flight = {
                 self._client.publish(each.topic, each.payload, qos=1, retain=each.retain).mid: each
-                for each in messages[start : start + self._window]
+                for each in messages[start : start + window]
             }
             while in_flight:
                 self._wait_for(lambda: bool(self._acks))

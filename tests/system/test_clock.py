@@ -1,0 +1,87 @@
+"""The real daemon under a wall clock that steps, by libfaketime."""
+
+import os
+import time
+from datetime import UTC, datetime
+
+import pytest
+
+from blendwatch.times import DAY_MS
+from support import wait_until
+from support.servers import library
+
+YEAR_S = 365 * 86_400
+
+
+class Clock:
+    def __init__(self, folder):
+        self._file = folder / "faketime"
+        self.shift(0)
+        self.environment = os.environ | {
+            "LD_PRELOAD": library("faketime/libfaketimeMT.so.1"),
+            "FAKETIME_TIMESTAMP_FILE": str(self._file),
+            "FAKETIME_NO_CACHE": "1",
+            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
+            "NO_FAKE_STAT": "1",
+        }
+
+    def shift(self, seconds):
+        staged = self._file.with_suffix(".new")
+        staged.write_text(f"{round(seconds):+d}\n")
+        staged.rename(self._file)
+
+
+@pytest.fixture
+def clock(tmp_path):
+    return Clock(tmp_path)
+
+
+def near(offset_s):
+    return lambda reading: abs(reading.time_ms / 1000 - time.time() - offset_s) < 600
+
+
+def assert_unbroken(depot):
+    depot.stop()
+    stored = depot.readings()
+    assert [reading.seq for reading in stored] == list(range(1, len(stored) + 1))
+    return stored
+
+
+def test_polling_goes_on_when_the_clock_steps_back_and_forward(depot, clock):
+    depot.add_tank("T1")
+    depot.start(env=clock.environment)
+    depot.wait_for_reading("T1")
+    clock.shift(-86_400)
+    behind = depot.wait_for_reading("T1", near(-86_400), count=3)
+    assert "clock_doubtful" in behind.estimate.flags
+    clock.shift(10 * YEAR_S)
+    ahead = depot.wait_for_reading("T1", near(10 * YEAR_S), count=3)
+    assert "clock_doubtful" not in ahead.estimate.flags
+    assert max(reading.covers_s for reading in assert_unbroken(depot)) <= 0.3
+    assert not depot.alarm("T1", "stale")
+
+
+def test_a_boot_in_1970_is_flagged_still_alarms_and_recovers(depot, clock):
+    depot.add_tank("T1", bx_percent=60, settings={"limits": ["brazil", {"bx_max": 20}]})
+    clock.shift(1000 - time.time())
+    depot.start(env=clock.environment)
+    early = depot.wait_for_reading("T1")
+    assert early.time_ms < DAY_MS
+    assert "clock_doubtful" in early.estimate.flags
+    assert early.bx_min_percent > 10  # A recent step of the mandate, not that of 1970.
+    depot.wait_for_alarm("T1", "bx_high")
+    clock.shift(0)
+    assert "clock_doubtful" not in depot.wait_for_reading("T1", near(0), count=3).estimate.flags
+    assert_unbroken(depot)
+
+
+@pytest.mark.parametrize("change", ["2027-03-28T01:00", "2027-10-31T01:00"])
+def test_daylight_saving_does_not_pause_polling(depot, clock, change):
+    change_s = datetime.fromisoformat(change).replace(tzinfo=UTC).timestamp()
+    depot.add_tank("T1")
+    depot.sections["site"]["timezone"] = "Europe/Madrid"
+    clock.shift(change_s - 600 - time.time())
+    depot.start(env=clock.environment | {"TZ": "Europe/Madrid"})
+    clock.shift(change_s - 2 - time.time())
+    wait_until(lambda: sum(r.time_ms > change_s * 1000 for r in depot.readings()) >= 3)
+    assert not any("clock_doubtful" in r.estimate.flags for r in assert_unbroken(depot))

@@ -1,0 +1,101 @@
+"""Delivery to a real InfluxDB, through its outages and refusals."""
+
+import os
+
+from blendwatch.events import Action
+from blendwatch.monitor import control
+from support import wait_until
+from support.command import blendwatch
+from support.relay import Relay
+from support.servers import InfluxDb
+from support.tls import Certificates
+
+
+def wait_for_all_so_far(depot, influxdb):
+    last = depot.wait_for_reading("T1").seq
+    query = f"SELECT seq FROM tank WHERE seq <= {last}"
+    points = wait_until(lambda: len(rows := influxdb.query(query)) >= last and rows, "the backlog")
+    stored = [(reading.time_ms, reading.seq) for reading in depot.readings("T1")]
+    assert [(point["time"], point["seq"]) for point in points] == stored[:last]
+
+
+def test_a_stall_and_a_kill_lose_nothing_and_points_keep_their_times(depot, influxdb):
+    depot.add_tank("T1")
+    with Relay(influxdb.port) as relay:
+        url = f"http://127.0.0.1:{relay.port}"
+        depot.sections["influxdb"] = influxdb.section | {"url": url, "timeout_s": 1}
+        relay.stalled = True
+        depot.start()
+        wait_until(lambda: "timed out" in depot.log)
+        depot.kill()
+        relay.stalled = False
+        depot.start()
+        wait_for_all_so_far(depot, influxdb)
+
+
+def test_a_missing_database_keeps_the_data(depot, tmp_path):
+    depot.add_tank("T1")
+    with InfluxDb(tmp_path / "db", database=None) as influxdb:
+        depot.sections["influxdb"] = influxdb.start().section
+        depot.start()
+        alarm = depot.wait_for_alarm("destination:influxdb", "destination_down")
+        assert "database not found" in alarm.message
+        influxdb.query("CREATE DATABASE depot")
+        wait_for_all_so_far(depot, influxdb)
+
+
+def test_a_bucket_on_an_old_server_is_explained(depot, influxdb):
+    depot.sections["influxdb"] = {"url": influxdb.url, "org": "acme", "bucket": "depot"}
+    assert "needs `database`" in blendwatch("probe", depot.write(), status=1).stdout
+
+
+def test_tls_is_verified_and_a_refused_login_keeps_the_data(depot, tmp_path):
+    depot.add_tank("T1")
+    tls = Certificates(tmp_path / "tls")
+    with InfluxDb(tmp_path / "db", login=("writer", "right-secret"), tls=tls) as influxdb:
+        depot.sections["influxdb"] = section = dict(influxdb.start().section)
+        assert "certificate verify failed" in blendwatch("probe", depot.write(), status=1).stdout
+        section |= {"ca_file": tls.ca, "username": "writer", "password_env": "DB_PASSWORD"}
+        depot.start(env=os.environ | {"DB_PASSWORD": "wrong-secret"})
+        wait_until(lambda: "answered 401" in depot.log)
+        depot.stop()
+        depot.start(env=os.environ | {"DB_PASSWORD": "right-secret"})
+        wait_for_all_so_far(depot, influxdb)
+    assert "-secret" not in depot.log
+
+
+def test_a_line_with_a_type_conflict_is_set_aside_and_blocks_nothing(depot, influxdb):
+    influxdb.write('tank,site=other sound_speed_m_s="fast"')
+    depot.add_tank("T1")
+    depot.add_tank("T2", sound=True, settings={"interval_s": 3600})
+    depot.sections["influxdb"] = influxdb.section
+    depot.start()
+    wait_for_all_so_far(depot, influxdb)
+    wait_until(lambda: any(e.alarm.subject == "destination:influxdb" for e in depot.events()))
+    reason, line = blendwatch("refused", depot.site_file).stdout.splitlines()[:2]
+    assert "field type conflict" in reason
+    assert line.startswith("tank,site=north,tank=T2 ")
+
+
+def test_a_destination_added_later_starts_now_and_can_be_back_filled(depot, influxdb):
+    depot.add_tank("T1")
+    depot.start()
+    before = depot.wait_for_reading("T1", count=3).seq
+    depot.sections["influxdb"] = influxdb.section
+    depot.reload()
+    assert wait_until(lambda: influxdb.query("SELECT seq FROM tank"))[0]["seq"] > before
+    assert "no [mqtt]" in blendwatch("backfill", depot.site_file, "mqtt", status=2).stderr
+    blendwatch("backfill", depot.site_file, "influxdb", "--since", "2026-01-01")
+    wait_for_all_so_far(depot, influxdb)
+
+
+def test_an_operators_words_stay_text(depot, influxdb):
+    depot.add_tank("T1", bx_percent=40)
+    depot.sections["influxdb"] = influxdb.section
+    depot.start()
+    depot.wait_for_alarm("T1", "bx_high")
+    note = 'said "ok",id=7i \u00e9 C:\\logs\\'
+    control.act(depot.site, Action("acknowledge", "T1", "shift a,b=c", "bx_high", note))
+    query = "SELECT author, note FROM alarm WHERE change = 'acknowledged'"
+    [point] = wait_until(lambda: influxdb.query(query))
+    assert (point["author"], point["note"]) == ("shift a,b=c", note)

@@ -1,0 +1,116 @@
+"""Answers that the packaged InfluxDB cannot be made to give, from a stand-in on loopback."""
+
+import threading
+from http.server import BaseHTTPRequestHandler, HTTPServer
+
+import pytest
+
+from blendwatch.outputs.influx import InfluxOutput
+from blendwatch.outputs.influx.lines import reading_line
+from blendwatch.outputs.worker import DeliveryError
+from blendwatch.site.destinations import InfluxDb
+from blendwatch.store import refusals
+from support.records import open_ledger, record_readings
+
+
+class Handler(BaseHTTPRequestHandler):
+    def do_POST(self):
+        lines = self.rfile.read(int(self.headers["Content-Length"])).decode().split("\n")
+        self.server.requests.append((self.path, self.headers["Authorization"]))
+        status, body, *headers = self.server.answer(lines)
+        if status == 204:
+            self.server.stored += lines
+        self.send_response(status)
+        for header in [("Content-Length", len(body)), *headers]:
+            self.send_header(*header)
+        self.end_headers()
+        self.wfile.write(body.encode())
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture
+def server():
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        server.stored, server.requests = [], []
+        threading.Thread(target=server.serve_forever, args=[0.01]).start()
+        yield server
+        server.shutdown()
+
+
+@pytest.fixture
+def output(server, tmp_path):
+    url = f"http://127.0.0.1:{server.server_port}"
+    settings = InfluxDb(url=url, org="a&b", bucket="depot", token="s3cret")
+    with open_ledger(tmp_path) as ledger:
+        output = InfluxOutput(settings, "north", ledger)
+        record_readings(ledger, 20)
+        yield output
+        output.disconnect(clean=True)
+
+
+def test_a_request_that_is_too_large_is_halved_and_keeps_its_order(server, output):
+    server.answer = lambda lines: (413, "") if len(lines) > 6 else (204, "")
+    output.step()
+    assert [int(line.split("seq=")[1].split("i")[0]) for line in server.stored] == [*range(1, 21)]
+    assert set(server.requests) == {
+        ("/api/v2/write?org=a%26b&bucket=depot&precision=ns", "Token s3cret")
+    }
+
+
+@pytest.mark.parametrize(
+    ("status", "words"),
+    [
+        (422, "failure writing points to database"),
+        (400, "unable to parse 'tank': bad"),
+        (500, "partial write: points beyond retention policy dropped=1"),
+    ],
+)
+def test_a_line_that_spoils_its_whole_batch_is_found_and_set_aside(server, output, status, words):
+    refusal = (status, f'{{"message": "{words}"}}')
+    server.answer = lambda lines: refusal if any("seq=7i" in x for x in lines) else (204, "")
+    output.step()
+    assert len(server.stored) == 19
+    [(_, _, line, reason)] = refusals.listed(output.ledger.db)
+    assert "seq=7i" in line
+    assert words in reason
+    assert (output.health().backlog, output.health().set_aside) == (0, 1)
+
+
+@pytest.mark.parametrize(
+    ("answer", "wait_s"),
+    [
+        ((429, "", ("Retry-After", "30")), 30),
+        ((503, "", ("Retry-After", "999999")), 300),
+        ((503, "", ("Retry-After", "Fri, 01 Jan 2027 00:00:00 GMT")), 0),
+        ((500, "timeout"), 0),
+        ((401, '{"message": "token s3cret is unknown"}'), 0),
+        ((403, "forbidden"), 0),
+        ((400, "Client sent an HTTP request to an HTTPS server."), 0),
+        ((302, "", ("Location", "/login")), 0),
+        ((200, "<html>Please log in</html>"), 0),
+    ],
+)
+def test_any_other_answer_keeps_the_data(server, output, answer, wait_s):
+    server.answer = lambda lines: answer
+    with pytest.raises(DeliveryError) as raised:
+        output.step()
+    assert raised.value.retry_after_s == wait_s
+    assert "s3cret" not in str(raised.value)
+    assert (output.health().backlog, output.health().set_aside) == (20, 0)
+    assert len(server.requests) == 1
+
+
+def test_a_whole_number_stays_a_float_and_what_is_unknown_is_absent(output):
+    [reading] = record_readings(output.ledger, 1, bx_percent=7, temperature_c=None)
+    assert reading_line("north", reading) == (
+        "tank,site=north,tank=T1 bx_percent=7,bx_max_percent=7.0,"
+        'verdict="pass",quality="good",flags="",seq=21i 1780000210000000021'
+    )
+
+
+def test_a_millisecond_that_comes_twice_does_not_overwrite_a_point(output):
+    first, second = record_readings(output.ledger, 2)
+    lines = [reading_line("north", r._replace(time_ms=first.time_ms)) for r in (first, second)]
+    assert len({line.split()[-1] for line in lines}) == 2

@@ -1,0 +1,125 @@
+import sqlite3
+from contextlib import closing
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from blendwatch.events import Alarm, Event
+from blendwatch.reading import DECIMALS, Estimate, Raw, Reading
+from blendwatch.store import Database, StoreError, readings, salvage
+from blendwatch.store import ledger as ledger_module
+from support.records import START_MS, open_ledger, record_readings
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    with open_ledger(tmp_path) as ledger:
+        yield ledger
+
+
+def refuse_inserts(db, table):
+    with db.transaction() as transaction:
+        transaction.execute(
+            f"CREATE TRIGGER refuse BEFORE INSERT ON {table} BEGIN SELECT raise(ABORT, 'no'); END"
+        )
+
+
+def allow_inserts(db):
+    with db.transaction() as transaction:
+        transaction.execute("DROP TRIGGER refuse")
+
+
+def test_published_numbers_come_back_from_the_store_exactly(ledger):
+    @given(
+        st.lists(st.none() | st.floats(-1e5, 1e5), min_size=len(DECIMALS), max_size=len(DECIMALS))
+    )
+    def round_trip(numbers):
+        rounded = [n and round(n, d) for n, d in zip(numbers, DECIMALS.values(), strict=True)]
+        estimate = Estimate(*rounded, "watch", "uncertain", ("frozen", "extrapolated"), 3)
+        raw = Raw(capacitance_pf=112.34567, probe_c=-3.2101)
+        reading = Reading(
+            "T1", START_MS, ledger.next_seq("T1"), 9.99, raw, estimate, 6.6, None, "fail"
+        )
+        ledger.record([reading], [])
+        assert readings.latest(ledger.db) == {"T1": reading}
+
+    round_trip()
+
+
+def test_a_reading_and_its_alarm_commit_together_or_not_at_all(ledger):
+    [first] = record_readings(ledger, 1)
+    refuse_inserts(ledger.db, "journal")
+    ledger.record([first._replace(seq=2)], [Event(START_MS, "raised", Alarm("T1", "bx_high"))])
+    assert readings.latest(ledger.db) == {"T1": first}
+    assert [event.id for event in ledger.events_after(0, 10)] == [1]  # Outputs get it even so.
+    allow_inserts(ledger.db)
+    ledger.flush(insist=True)
+    assert readings.latest(ledger.db)["T1"].seq == 2
+    assert ledger.problem is None
+
+
+def test_memory_is_capped_while_the_disk_refuses_and_the_loss_is_counted(ledger, monkeypatch):
+    monkeypatch.setattr(ledger_module, "MAX_UNWRITTEN_READINGS", 10)
+    record_readings(ledger, 3)
+    refuse_inserts(ledger.db, "readings")
+    record_readings(ledger, 15)
+    assert (ledger.unwritten, ledger.get("dropped")) == (10, 5)
+    assert [number for number, _ in ledger.readings_after(0, 99)] == [1, 2, 3]
+    assert [number for number, _ in ledger.readings_after(3, 99)] == list(range(9, 19))
+    allow_inserts(ledger.db)
+    ledger.flush(insist=True)
+    assert [r.seq for _, r in readings.after(ledger.db, 0, 99)] == [1, 2, 3, *range(9, 19)]
+
+
+def test_an_output_gets_every_reading_once_from_disk_and_then_from_memory(ledger):
+    made = record_readings(ledger, 2500)
+    position, got = 0, []
+    while rows := ledger.readings_after(position, 700):
+        position = rows[-1][0]
+        got += [reading for _, reading in rows]
+    assert got == made
+
+
+def test_an_acknowledgement_under_way_does_not_undo_a_back_fill(ledger):
+    ledger.put("position", 5)
+    ledger.advance("position", old=100, new=200)
+    assert ledger.get("position") == 5
+
+
+def test_commits_go_through_a_wal_with_full_sync(ledger):
+    assert ledger.db.read("PRAGMA journal_mode") == [("wal",)]
+    assert ledger.db.read("PRAGMA synchronous") == [(2,)]
+
+
+def test_a_slow_reader_does_not_make_the_wal_grow(ledger):
+    record_readings(ledger, 5000)
+    half_read = readings.between(ledger.db, "T1", 0, 2 * START_MS)
+    next(half_read)
+    record_readings(ledger, 100)
+    assert ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)") == [(0, 0, 0)]
+
+
+def test_salvage_steps_over_a_ruined_page(tmp_path):
+    with open_ledger(tmp_path) as ledger:
+        made = record_readings(ledger, 3000, flags=("marker",))
+    data = bytearray(ledger.db.path.read_bytes())
+    page = data.index(b"marker", len(data) // 2) // 4096 * 4096
+    ruined = data[page : page + 4096].count(b"marker")
+    data[page : page + 4096] = b"\xff" * 4096
+    ledger.db.path.write_bytes(data)
+    with Database(tmp_path) as db:
+        with pytest.raises(StoreError, match="damaged"):
+            readings.after(db, 0, -1)
+        salvage.replace_damaged(db)
+        saved = [reading for _, reading in readings.after(db, 0, -1)]
+    assert set(saved) < set(made)
+    assert len(saved) >= len(made) - ruined - 1  # The row before the page may go with it.
+    assert saved[-1] == made[-1]
+
+
+def test_another_programs_database_is_set_aside_and_not_adopted(tmp_path):
+    with closing(sqlite3.connect(tmp_path / "blendwatch.sqlite")) as other:
+        other.execute("CREATE TABLE recipes (name)")
+    with open_ledger(tmp_path) as ledger:
+        assert len(salvage.damaged_files(ledger.db)) == 1

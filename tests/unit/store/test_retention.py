@@ -1,0 +1,79 @@
+import pytest
+
+from blendwatch.events import Alarm, Event
+from blendwatch.store import journal, positions, readings, retention, rollups
+from support.records import START_MS, open_ledger, record_readings
+
+
+@pytest.fixture
+def ledger(tmp_path):
+    with open_ledger(tmp_path) as ledger:
+        yield ledger
+
+
+def repeat(step):
+    while step():
+        pass
+
+
+def stored_seqs(ledger):
+    return [reading.seq for _, reading in readings.after(ledger.db, 0, -1)]
+
+
+def run_for_hours(ledger, hours):
+    for _ in range(hours):
+        record_readings(ledger, 1)
+        retention.mark_running_time(ledger, 3600)
+    repeat(lambda: rollups.catch_up(ledger.db))
+
+
+def test_age_is_running_time_so_no_clock_can_prune_history(ledger):
+    # By the wall clock these readings are months old.
+    run_for_hours(ledger, 24)
+    repeat(lambda: retention.prune_by_age(ledger, 1, []))
+    assert stored_seqs(ledger) == list(range(1, 25))
+    run_for_hours(ledger, 6)
+    repeat(lambda: retention.prune_by_age(ledger, 1, []))
+    assert stored_seqs(ledger) == list(range(6, 31))
+
+
+def test_age_alone_never_removes_what_is_undelivered(ledger):
+    ledger.put(positions.readings_key("mqtt"), 2)
+    run_for_hours(ledger, 40)
+    repeat(lambda: retention.prune_by_age(ledger, 1, ["mqtt"]))
+    assert stored_seqs(ledger)[0] == 3
+
+
+def test_past_the_budget_the_oldest_readings_go_counted_and_events_stay(ledger):
+    ledger.record([], [Event(START_MS, "raised", Alarm("T1", "bx_high"))])
+    ledger.put(positions.readings_key("mqtt"), 500)
+    ledger.put(positions.readings_key("influxdb"), 20_000)
+    record_readings(ledger, 20_000)
+    repeat(lambda: rollups.catch_up(ledger.db))
+    ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)")
+    size_before = ledger.db.path.stat().st_size
+    budget = size_before * 3 // 4
+    repeat(lambda: retention.prune_to_budget(ledger, budget, ["mqtt", "influxdb"]))
+
+    kept = stored_seqs(ledger)
+    gone = 20_000 - len(kept)
+    assert 500 < gone < 15_000
+    assert kept == list(range(gone + 1, 20_001))
+    assert retention.used_bytes(ledger.db) <= budget
+    assert ledger.get("dropped") == gone
+    assert ledger.get(positions.dropped_key("mqtt")) == gone - 500
+    assert ledger.get(positions.dropped_key("influxdb")) == 0
+    assert positions.waiting_readings(ledger, "mqtt") == len(kept)
+    assert len(journal.after(ledger.db, 0, 9)) == 1
+    retention.give_back_space(ledger.db)
+    assert ledger.db.path.stat().st_size <= budget
+
+
+def test_seq_counts_on_after_all_of_a_tanks_readings_were_pruned(tmp_path):
+    with open_ledger(tmp_path) as ledger:
+        record_readings(ledger, 3, tank="idle")
+        run_for_hours(ledger, 30)
+        repeat(lambda: retention.prune_by_age(ledger, 1, []))
+    with open_ledger(tmp_path) as ledger:
+        assert "idle" not in ledger.latest()
+        assert ledger.next_seq("idle") == 4
