@@ -21,7 +21,7 @@ Row = tuple[Any, ...]
 
 
 def create_empty(path: Path) -> None:
-    """Closed to others, for it will hold password hashes; and the service's, though root made it."""
+    """Closed to others, as it holds password hashes; and the folder owner's, if root makes it."""
     path.parent.mkdir(parents=True, exist_ok=True)
     path.touch(mode=0o660)
     if os.geteuid() == 0:

@@ -133,7 +133,8 @@ def test_a_copied_tank_that_still_names_the_first_ones_cell_is_refused(refusal):
 
 def test_more_links_than_select_can_serve_are_refused(load, refusal):
     def with_links(count):
-        table = '[instruments.s{0}]\ndriver = "valeport-minisvs"\nresource = "ASRL/dev/ttyS{0}::INSTR"\n'
+        table = '[instruments.s{0}]\ndriver = "valeport-minisvs"\n'
+        table += 'resource = "ASRL/dev/ttyS{0}::INSTR"\n'
         return GOOD + "".join(map(table.format, range(count)))
 
     assert len(load(with_links(100)).instruments) == 102
