@@ -77,7 +77,7 @@ def find_headers(
     if not misses:
         raise InputError(f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines.")
     _, source, row, missing = max(misses, key=lambda miss: miss[0])
-    if any("\0" in cell for cell in row.cells):
+    if any("\0" in "".join(tried.cells) for _, _, tried, _ in misses):
         raise InputError(
             f"{source.name}: is neither text nor xlsx. Save the table as one of these."
         )
