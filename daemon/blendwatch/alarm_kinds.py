@@ -41,7 +41,7 @@ TANK_KINDS = {
 
 KINDS = TANK_KINDS | {
     "instrument_fault": Kind(
-        "Instrument fault", "Check its power, cable and settings, and run `blendwatch probe`."
+        "Instrument fault", "Inspect it, then test it with `blendwatch probe`."
     ),
     "destination_down": Kind(
         "Destination down", "Check the server, the network and the login with `blendwatch probe`."

@@ -11,6 +11,7 @@ from blendwatch.times import Moment
 
 _BACKLOG_SHARES = (0.7, 0.8)  # An alarm lasts above the first, and rises above the second.
 _DISK_LOW_BYTES = (150e6, 100e6)
+_TANKS_NAMED = 10
 _LOSSES_OVER_S = 3600.0  # Losses come in batches, and a batch each minute is one trouble.
 
 
@@ -29,12 +30,7 @@ class EquipmentWatch:
         level, detail = NORMAL, ""
         if health.category != "ok":
             level = CRITICAL if health.category == "failure" and blinded else WARNING
-            detail = f"{health.id} ({health.driver}): {health.category.replace('_', ' ')}."
-            if tanks := sorted(blinded) if level == CRITICAL else list(health.tanks):
-                effect = "Not being measured" if level == CRITICAL else "It serves"
-                more = f" and {len(tanks) - 10} more" if len(tanks) > 10 else ""
-                detail += f" {effect}: {', '.join(tanks[:10])}{more}."
-            detail += f" {health.message}"
+            detail = _instrument_text(health, blinded if level == CRITICAL else ())
         self._follow(subject, "instrument_fault", level, detail, now)
 
     def destination(self, health: DestinationHealth, now: Moment) -> None:
@@ -47,7 +43,7 @@ class EquipmentWatch:
         detail = f"{refusal} {health.last_refusal or ''}"
         self._losses(subject, "lines_refused", health.set_aside, WARNING, detail, now)
         detail = f"{health.dropped} readings in all were removed before {health.name} had them."
-        self._losses(subject, "readings_lost", health.dropped, WARNING, detail, now)
+        self._losses(subject, "readings_lost", health.dropped, CRITICAL, detail, now)
 
     def system(self, health: Health, now: Moment) -> None:
         self._storage(health.storage, now)
@@ -78,7 +74,7 @@ class EquipmentWatch:
             self._follow(subject, "disk_low", rising, detail, now, kept=lasting)
 
         detail = f"{health.dropped} readings in all were lost or removed early for lack of room."
-        self._losses(subject, "readings_lost", health.dropped, CRITICAL, detail, now)
+        self._losses(subject, "readings_lost", health.dropped, WARNING, detail, now)
 
         names = ", ".join(PurePath(file).name for file in health.damaged_files)
         detail = f"A damaged store was set aside, and history may be missing: {names}"
@@ -115,3 +111,13 @@ class EquipmentWatch:
         elif slot.level and now.monotonic_s - grew_s >= _LOSSES_OVER_S:
             self._board.move(slot, NORMAL, detail, now, total)
         self._totals[subject, kind] = (total, grew_s)
+
+
+def _instrument_text(health: InstrumentHealth, blinded: Collection[str]) -> str:
+    tanks = list(blinded or health.tanks)
+    named = ", ".join(tanks[:_TANKS_NAMED])
+    if len(tanks) > _TANKS_NAMED:
+        named += f" and {len(tanks) - _TANKS_NAMED} more"
+    effect = f"Not being measured: {named}." if blinded else f"It serves {named}."
+    cause = ": ".join(filter(None, (health.category.replace("_", " "), health.message)))
+    return f"{effect if tanks else ''} The {health.driver} shows {cause}"

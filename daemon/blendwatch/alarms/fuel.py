@@ -6,7 +6,7 @@ from math import inf
 from blendwatch.alarms.board import Board, Slot
 from blendwatch.alarms.delivery import Deliveries
 from blendwatch.alarms.forecasts import Cooling, Drift
-from blendwatch.alarms.gauge import Side, levels
+from blendwatch.alarms.gauge import Gauge, Measure
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.estimate import FLAGS
 from blendwatch.events import DELIVERY, Alarm
@@ -17,71 +17,79 @@ from blendwatch.times import Moment, local_date
 
 _RISKS = {"none": NORMAL, "watch": WARNING, "high": CRITICAL, "clouded": CRITICAL}
 _DEADBAND_SIGMAS = 4
+_BX = Measure("Bx", "%")
+_DENSITY_15C = Measure("Density at 15 C", "kg/m3")
+_DENSITY_20C = Measure("Density at 20 C", "kg/m3")
+_CLOUD_POINT = Measure("The cloud point", "C")
 
 
 class FuelWatch:
     def __init__(self, board: Board, tank: str, settings: AlarmSettings, limits: Limits) -> None:
         self._board, self._tank = board, tank
         self._settings, self._limits = settings, limits
-        self._bx_low, self._bx_high = self._sides("bx_low", "bx_high")
-        self._density_low, self._density_high = self._sides("density_low", "density_high")
-        self._cloud_point = Side(board.slot(tank, "cloud_point_high"), 1)
+        self._gauges = (
+            Gauge(board.slot(tank, "bx_low"), -1),
+            Gauge(board.slot(tank, "bx_high"), 1),
+            Gauge(board.slot(tank, "density_low"), -1),
+            Gauge(board.slot(tank, "density_high"), 1),
+            Gauge(board.slot(tank, "cloud_point_high"), 1),
+        )
+        self._bx_low, self._bx_high, self._light, self._heavy, self._cloud_point = self._gauges
         self._cloud_risk = board.slot(tank, "cloud_risk")
         self._contamination = board.slot(tank, "contamination")
         self._fuel_changed = board.slot(tank, "fuel_changed")
         self._drift = Drift(board, board.slot(tank, "bx_drift"))
         self._cooling = Cooling(board, board.slot(tank, "cloud_soon"))
         self._deliveries = Deliveries(settings)
-        self._calibration: int | None = None
-        self._day: date | None = None
-        self._fresh = True
+        self.last_usable: Estimate | None = None
+        self._day: date | None = None  # The last one that the clock was sure of.
         self._settling = False
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
-
-    def _sides(self, low: str, high: str) -> tuple[Side, Side]:
-        slot = self._board.slot
-        return Side(slot(self._tank, low), -1), Side(slot(self._tank, high), 1)
 
     def configure(self, settings: AlarmSettings, limits: Limits) -> None:
         self._settings = self._deliveries.settings = settings
         self._limits = limits
 
     def estimate_changed(self) -> None:
-        """A new calibration or fuel moves the figures while the tank stays as it is."""
+        """A new calibration or description moves the figures while the tank stays as it is."""
         self._deliveries.forget_baseline()
-        self._drift.start_afresh()
         self._risky_margin_k = -inf
+        self._start_afresh()
+
+    def _start_afresh(self) -> None:
+        self._drift.start_afresh()
+        for gauge in self._gauges:
+            gauge.fuel_changed()
 
     def see(self, reading: Reading, now: Moment) -> None:
-        estimate = reading.estimate
-        if estimate.bx_percent is not None:
-            if estimate.calibration != self._calibration and not self._fresh:
+        estimate, time_s = reading.estimate, now.monotonic_s
+        usable = estimate.bx_percent is not None
+        if usable:
+            if self.last_usable and self.last_usable.calibration != estimate.calibration:
                 self.estimate_changed()
-            self._calibration, self._fresh = estimate.calibration, False
-        if evidence := self._deliveries.see(
-            estimate.bx_percent, estimate.level_mm, now.monotonic_s
-        ):
+            self.last_usable = estimate
+        if evidence := self._deliveries.see(estimate.bx_percent, estimate.level_mm, time_s):
             self._note_delivery(evidence, now)
-        self._settling = self._deliveries.settling(now.monotonic_s)
+        self._settling = self._deliveries.settling(time_s)
         if "clock_doubtful" not in estimate.flags:
             self._day = local_date(reading.time_ms, self._board.zone)
-        # A clock that says 1970 must not lift a dated limit: the last sure day stands.
         band = self._limits.on(self._day or local_date(reading.time_ms, self._board.zone))
         self._blend(reading, now)
         self._density(estimate, band, now)
         self._cloud(estimate, band, now)
-        usable = estimate.bx_percent is not None
         self._flagged(self._contamination, estimate, usable, now)
         heard = usable and "sound_fault" not in estimate.flags
         self._flagged(self._fuel_changed, estimate, heard, now)
 
     def _note_delivery(self, evidence: str, now: Moment) -> None:
-        self._drift.start_afresh()
+        self._start_afresh()
         self._cooling.start_afresh()
-        number = self._board.slot(self._tank, DELIVERY).alarm.occurrence + 1
-        message = f"Delivery detected: {evidence}."
         record = Alarm(
-            self._tank, DELIVERY, message=message, since_ms=now.wall_ms, occurrence=number
+            self._tank,
+            DELIVERY,
+            message=f"Delivery detected: {evidence}.",
+            since_ms=now.wall_ms,
+            occurrence=self._board.slot(self._tank, DELIVERY).alarm.occurrence + 1,
         )
         self._board.record("delivery", record, now)
 
@@ -90,71 +98,58 @@ class FuelWatch:
         held = self._settling and found == WARNING and not slot.level
         return None if held else level
 
+    def _judge(
+        self,
+        gauge: Gauge,
+        measure: Measure,
+        value: float | None,
+        uncertainty: float | None,
+        bound: float | None,
+        deadband: float,
+        now: Moment,
+    ) -> None:
+        slot = gauge.slot
+        if value is None or uncertainty is None:
+            slot.no_data()
+            return
+        # A clock that says 1970 lifts every dated bound, and that must clear nothing.
+        if bound is None and not (slot.level and self._day):
+            slot.due(NORMAL, slot.level, now.monotonic_s)
+            return
+        excess, rule = gauge.excess(value, bound), self._settings.decision_rule
+        found, kept = gauge.levels(excess, uncertainty, deadband, rule, now.monotonic_s)
+        if (level := self._due(slot, found, kept, now)) is not None:
+            self._board.move(slot, level, gauge.describe(measure, value, uncertainty, bound), now)
+
     def _blend(self, reading: Reading, now: Moment) -> None:
         bx, uncertainty = reading.estimate.bx_percent, reading.estimate.bx_uncertainty_percent
-        if bx is None or uncertainty is None:
-            self._bx_low.slot.no_data()
-            self._bx_high.slot.no_data()
-            return
         lower, upper = reading.bx_min_percent, reading.bx_max_percent
         deadband = self._settings.bx_deadband_percent
         if lower is not None and upper is not None:
             deadband = min(deadband, (upper - lower) / 4)
         deadband = max(deadband, _DEADBAND_SIGMAS * self._deliveries.noise)
-        self._judge(self._bx_low, "Bx", "%", bx, uncertainty, lower, deadband, now)
-        self._judge(self._bx_high, "Bx", "%", bx, uncertainty, upper, deadband, now)
-        if not self._settling:
+        self._judge(self._bx_low, _BX, bx, uncertainty, lower, deadband, now)
+        self._judge(self._bx_high, _BX, bx, uncertainty, upper, deadband, now)
+        if bx is not None and not self._settling:
             self._drift.see(reading, bx, self._settings.drift_warning_h, now)
 
     def _density(self, estimate: Estimate, band: Band, now: Moment) -> None:
         at_15, at_20 = estimate.density_15c_kg_m3, estimate.density_20c_kg_m3
         uncertainty = estimate.density_uncertainty_kg_m3
         deadband = self._settings.density_deadband_kg_m3
-        for side, bound_15, bound_20 in (
-            (self._density_low, band.density_15c_min_kg_m3, band.density_20c_min_kg_m3),
-            (self._density_high, band.density_15c_max_kg_m3, band.density_20c_max_kg_m3),
+        for gauge, bound_15, bound_20 in (
+            (self._light, band.density_15c_min_kg_m3, band.density_20c_min_kg_m3),
+            (self._heavy, band.density_15c_max_kg_m3, band.density_20c_max_kg_m3),
         ):
-            if at_15 is None or at_20 is None or uncertainty is None:
-                side.slot.no_data()
-                continue
-            label, value, bound = "Density at 15 C", at_15, bound_15
-            if bound_20 is not None and side.excess(at_20, bound_20) > side.excess(value, bound):
-                label, value, bound = "Density at 20 C", at_20, bound_20
-            self._judge(side, label, "kg/m3", value, uncertainty, bound, deadband, now)
-
-    def _judge(
-        self,
-        side: Side,
-        label: str,
-        unit: str,
-        value: float,
-        uncertainty: float,
-        bound: float | None,
-        deadband: float,
-        now: Moment,
-    ) -> None:
-        slot = side.slot
-        if bound is None and not (slot.level and self._day):
-            slot.reset()  # With no sure day, the want of a dated bound clears nothing.
-            return
-        # No wider than the uncertainty, so that a clear pass always ends the alarm.
-        deadband = min(deadband, uncertainty)
-        rule = self._settings.decision_rule
-        found, kept = levels(side.excess(value, bound), uncertainty, deadband, rule, slot.level)
-        if (level := self._due(slot, found, kept, now)) is not None:
-            self._board.move(
-                slot, level, side.describe(label, unit, value, uncertainty, bound), now
-            )
+            if at_15 and at_20 and gauge.excess(at_20, bound_20) > gauge.excess(at_15, bound_15):
+                self._judge(gauge, _DENSITY_20C, at_20, uncertainty, bound_20, deadband, now)
+            else:
+                self._judge(gauge, _DENSITY_15C, at_15, uncertainty, bound_15, deadband, now)
 
     def _cloud(self, estimate: Estimate, band: Band, now: Moment) -> None:
         cloud_c, uncertainty = estimate.cloud_point_c, estimate.cloud_point_uncertainty_k
-        deadband = self._settings.cloud_deadband_k
-        if cloud_c is None or uncertainty is None:
-            self._cloud_point.slot.no_data()
-        else:
-            bound = band.cloud_point_max_c
-            label = "The cloud point"
-            self._judge(self._cloud_point, label, "C", cloud_c, uncertainty, bound, deadband, now)
+        bound, deadband = band.cloud_point_max_c, self._settings.cloud_deadband_k
+        self._judge(self._cloud_point, _CLOUD_POINT, cloud_c, uncertainty, bound, deadband, now)
 
         slot, margin_k = self._cloud_risk, estimate.cloud_margin_k
         if estimate.cloud_risk is None or margin_k is None or estimate.temperature_c is None:

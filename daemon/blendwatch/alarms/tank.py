@@ -38,8 +38,7 @@ class TankWatch:
         for kind, slot in self._slots.items():
             slot.enabled = kind not in settings.disabled
             slot.on_delay_s, slot.off_delay_s = settings.on_delay_s, settings.off_delay_s
-        for kind in ("stale", "calibration_overdue"):
-            self._slots[kind].on_delay_s = 0  # These are already lengths of time.
+        self._slots["stale"].on_delay_s = 0  # It is already a length of time.
 
     @property
     def in_service(self) -> bool:
@@ -93,15 +92,21 @@ class TankWatch:
 
     def _calibration(self, health: Health, now: Moment) -> None:
         slot, checked_ms = self._slots["calibration_overdue"], health.calibrated_ms.get(self._id)
-        if checked_ms is None:
-            if slot.level and self._latest and "uncalibrated" in self._latest.estimate.flags:
-                self._board.move(slot, NORMAL, "The tank now has no calibration.", now)
-            return
-        days, allowed = (now.wall_ms - checked_ms) / DAY_MS, self.settings.calibration_days
-        level = WARNING if days > allowed else NORMAL
-        if level != slot.level and not health.clock_doubtful:
-            detail = (
-                f"The last laboratory check was on {local_date(checked_ms, self._board.zone)}, "
-                f"{days:.0f} days ago, and one is due every {allowed:g} days."
-            )
-            self._board.move(slot, level, detail, now)
+        usable = self._fuel.last_usable
+        flags = usable.flags if usable else ()
+        if "calibration_stale" in flags:
+            if not slot.level:
+                self._board.move(slot, WARNING, FLAGS["calibration_stale"], now)
+        elif checked_ms is None:
+            if slot.level and "uncalibrated" in flags:
+                self._board.move(slot, NORMAL, FLAGS["uncalibrated"], now)
+        elif not health.clock_doubtful:
+            days, allowed = (now.wall_ms - checked_ms) / DAY_MS, self.settings.calibration_days
+            level = WARNING if days > allowed else NORMAL
+            # Only a usable reading can show that the calibration is not stale either.
+            if level != slot.level and (level or usable):
+                detail = (
+                    f"The last laboratory check was on {local_date(checked_ms, self._board.zone)}, "
+                    f"{days:.0f} days ago, and one is due every {allowed:g} days."
+                )
+                self._board.move(slot, level, detail, now)

@@ -6,6 +6,8 @@ NORMAL, WARNING, CRITICAL = 0, 1, 2
 
 # A value that stays on the good side but within the deadband ends its alarm after this long.
 DEADBAND_PATIENCE_S = 86_400.0
+# At a long interval the on-delay spans two values, and noise alone puts two past a limit too often.
+_VALUES_FOR_A_WARNING = 3
 _ROUNDING_S = 1e-6
 
 
@@ -18,6 +20,7 @@ class Timer:
         "_good_s",
         "_improved_s",
         "_last_s",
+        "_values",
         "began_s",
         "level",
         "off_delay_s",
@@ -31,6 +34,7 @@ class Timer:
 
     def reset(self) -> None:
         self.began_s = inf  # Since when the condition has held without a break.
+        self._values = 0  # How many values have shown it.
         self._critical_from_s = inf
         # How long the value has been: good beyond the deadband; better than the alarm's level
         # beyond the deadband; and better at all. Negative while it is not.
@@ -49,11 +53,13 @@ class Timer:
         """
         if not found:
             self.began_s = self._critical_from_s = inf
+            self._values = 0
             if not self.level:
                 self._last_s = inf
                 return None
         else:
             self.began_s = min(self.began_s, time_s)
+            self._values += 1
             self._critical_from_s = min(self._critical_from_s, time_s) if found > 1 else inf
         passed_s = max(0.0, time_s - self._last_s)
         self._last_s = time_s
@@ -67,7 +73,9 @@ class Timer:
     def _rise(self, latest_start_s: float) -> int | None:
         if self._critical_from_s <= latest_start_s:
             return CRITICAL
-        return WARNING if not self.level and self.began_s <= latest_start_s else None
+        if self.level or (self.on_delay_s and self._values < _VALUES_FOR_A_WARNING):
+            return None
+        return WARNING if self.began_s <= latest_start_s else None
 
     def _fall(self, found: int) -> int | None:
         off_delay_s = self.off_delay_s - _ROUNDING_S

@@ -53,7 +53,7 @@ class Trend:
     def steady(self) -> bool:
         """Whether every span bore a fair part of the movement, as it would not in a step."""
         movement = self.movement
-        fair_part = 0.25 / (len(self._means) - 1)
+        fair_part = 0.5 / (len(self._means) - 1)
         return movement != 0 and all(
             (later - earlier) / movement >= fair_part
             for (_, earlier), (_, later) in pairwise(self._means)

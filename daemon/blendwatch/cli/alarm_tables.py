@@ -59,7 +59,7 @@ def print_journal(site: "Site", events: Sequence[Event]) -> None:
                 local_text(event.time_ms, site.zone),
                 event.alarm.subject,
                 event.alarm.kind,
-                _change(event),
+                _change(site, event),
                 event.by or "",
                 event.note or ("" if event.by else event.alarm.message),
             )
@@ -68,7 +68,9 @@ def print_journal(site: "Site", events: Sequence[Event]) -> None:
     )
 
 
-def _change(event: Event) -> str:
+def _change(site: "Site", event: Event) -> str:
+    if event.change == "shelved" and event.alarm.shelved_until_ms:
+        return f"shelved until {local_text(event.alarm.shelved_until_ms, site.zone)}"
     if event.change in ("raised", "escalated", "eased"):
         return f"{event.change}, {event.alarm.severity}"
     return event.change.replace("_", " ")

@@ -34,6 +34,15 @@ def test_the_message_says_what_how_far_since_when_and_what_to_do():
     )
 
 
+@pytest.mark.parametrize(("bx", "readings"), [(7.3, 3), (12, 2)])
+def test_at_a_long_interval_a_warning_takes_three_readings_and_a_fail_two(bx, readings):
+    rig = Rig(tank={"interval_s": 600})
+    rig.run(600 * (readings - 1), bx, every_s=600)
+    assert rig.changes() == []
+    rig.run(600, bx, every_s=600)
+    assert rig.changes() == ["raised"]
+
+
 def test_a_brief_excursion_raises_nothing():
     rig = Rig()
     for _ in range(5):
@@ -66,9 +75,21 @@ def test_a_warning_lasts_within_the_deadband_but_not_for_ever():
     assert rig.changes() == ["raised"]
     rig.run(60, 6.9, every_s=60)
     assert rig.changes() == ["raised", "cleared"]
-    rig.read(7.1)
+    rig.read(7.3)
     rig.read(6.8)
     assert rig.changes()[2:] == ["raised", "cleared"]
+
+
+@pytest.mark.parametrize(("uncertainty", "back"), [(0.5, 6.5), (8, 6.3)])
+def test_a_blend_that_crept_over_the_limit_stays_in_warning_until_it_really_changes(
+    uncertainty, back
+):
+    rig = Rig(alarms=AT_ONCE)
+    for bx in (6.9, 7.1, 6.9, 6.7, 6.9, 7.1):
+        rig.run(3600, bx, every_s=60, bx_uncertainty_percent=uncertainty)
+    assert rig.changes() == ["raised"]
+    rig.run(30, back, bx_uncertainty_percent=uncertainty)
+    assert rig.changes() == ["raised", "cleared"]
 
 
 def test_a_blend_on_the_edge_of_failing_does_not_chatter():

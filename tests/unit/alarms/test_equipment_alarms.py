@@ -14,7 +14,7 @@ def test_one_dead_shared_instrument_is_one_alarm_from_start_to_end(delay_s):
     rig.run(600, None, health={"failed": ["rtd"]}, **NO_PROBE)
     alarm = rig.alarm("instrument_fault", "instrument:rtd")
     assert alarm.severity == "critical"
-    assert "Not being measured: T1, T2, T3. No reply." in alarm.message
+    assert "measured: T1, T2, T3. The keysight-3446x shows failure: No reply." in alarm.message
     rig.tick()  # It is back, and the tanks' last readings are still bad.
     rig.run(600)
     assert rig.changes() == ["raised", "cleared"]
@@ -75,6 +75,17 @@ def test_calibration_falls_due_but_not_by_a_doubtful_clock():
     assert "2025-11-30, 91 days ago" in rig.alarm("calibration_overdue").message
     assert not rig.tick()
     rig.tick(calibrated_ms={"T1": START_MS})
+    assert rig.changes() == ["raised", "cleared"]
+
+
+def test_a_calibration_that_the_site_file_has_outdated_is_due_at_once():
+    rig = Rig()
+    recent = {"calibrated_ms": {"T1": START_MS}}
+    rig.run(10, flags=("calibration_stale",), health=recent)
+    rig.restart()
+    rig.run(10, None, health=recent)
+    assert rig.changes() == ["raised"]
+    rig.run(10, health=recent)
     assert rig.changes() == ["raised", "cleared"]
 
 
