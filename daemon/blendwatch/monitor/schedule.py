@@ -5,6 +5,7 @@ import time
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
+from uuid import uuid4
 
 from apscheduler.executors.debug import DebugExecutor
 from apscheduler.schedulers.background import BackgroundScheduler
@@ -14,19 +15,25 @@ from blendwatch.site import Site
 
 _EARLY_S = 0.02  # The two clocks are not read at one instant, so a trigger may come this early.
 
+# Tanks on one beat share a commit. Hundreds of threads woken at once would spend more time
+# contending for the interpreter than measuring, so larger depots get several beats, spread out.
+_TANKS_PER_BEAT = 10
+_SPREAD_S = 1.0
+
 
 class _Beat(BaseTrigger):  # type: ignore[misc]
-    """A beat on the monotonic clock, for the tanks that share an interval.
+    """A beat on the monotonic clock, for some tanks that share an interval.
 
     The next time always lies ahead. APScheduler's own interval trigger lists every missed run,
     which after a jump from 1970 would be hundreds of millions.
     """
 
-    def __init__(self, interval_s: float) -> None:
+    def __init__(self, tanks: Sequence[str], interval_s: float, delay_s: float) -> None:
         self.interval_s = interval_s
-        self.tanks: Sequence[str] = ()
+        self.id = uuid4().hex
+        self.tanks = tanks
         self.last_count = -1
-        self._origin_s = time.monotonic()
+        self._origin_s = time.monotonic() + delay_s
 
     def count(self) -> int:
         return math.floor((time.monotonic() - self._origin_s + _EARLY_S) / self.interval_s)
@@ -41,7 +48,7 @@ class Schedule:
     def __init__(self, trigger: Callable[[Sequence[str]], None]) -> None:
         self.missed_cycles = 0
         self._trigger = trigger
-        self._beats: dict[float, _Beat] = {}
+        self._beats: list[_Beat] = []
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
             executors={"default": DebugExecutor()},  # Runs a job in the scheduler's own thread.
@@ -52,22 +59,25 @@ class Schedule:
         self._scheduler.start()
 
     def configure(self, site: Site) -> None:
-        """An interval that stays in use keeps its beat, so a reload costs no cycle."""
-        by_interval = defaultdict(list)
-        for tank_id, tank in site.tanks.items():
-            by_interval[tank.interval_s].append(tank_id)
-        for interval_s in self._beats.keys() - by_interval.keys():
-            self._scheduler.remove_job(str(interval_s))
-            del self._beats[interval_s]
-        for interval_s, tanks in by_interval.items():
-            if beat := self._beats.get(interval_s):
-                newcomers = [tank for tank in tanks if tank not in beat.tanks]
-                beat.tanks = tanks
-                self._trigger(newcomers)
-            else:
-                beat = self._beats[interval_s] = _Beat(interval_s)
-                beat.tanks = tanks
-                self._scheduler.add_job(self._fire, beat, args=[beat], id=str(interval_s))
+        """A tank whose interval has not changed keeps its beat, so a reload costs it no cycle."""
+        intervals = {tank_id: tank.interval_s for tank_id, tank in site.tanks.items()}
+        for beat in list(self._beats):
+            beat.tanks = [tank for tank in beat.tanks if intervals.get(tank) == beat.interval_s]
+            if not beat.tanks:
+                self._beats.remove(beat)
+                self._scheduler.remove_job(beat.id)
+        placed = {tank for beat in self._beats for tank in beat.tanks}
+        newcomers = defaultdict(list)
+        for tank_id, interval_s in intervals.items():
+            if tank_id not in placed:
+                newcomers[interval_s].append(tank_id)
+        for interval_s, tanks in newcomers.items():
+            starts = range(0, len(tanks), _TANKS_PER_BEAT)
+            for start in starts:
+                delay_s = min(interval_s, _SPREAD_S) * starts.index(start) / len(starts)
+                beat = _Beat(tanks[start : start + _TANKS_PER_BEAT], interval_s, delay_s)
+                self._beats.append(beat)
+                self._scheduler.add_job(self._fire, beat, args=[beat], id=beat.id)
 
     def watch(self) -> bool:
         """Sets late beats going again, and says whether all were on time.
@@ -75,9 +85,9 @@ class Schedule:
         The scheduler waits for a time on the wall clock, so when that is set back it would sleep
         until the old time comes round.
         """
-        late = [beat for beat in self._beats.values() if beat.count() > beat.last_count]
+        late = [beat for beat in self._beats if beat.count() > beat.last_count]
         for beat in late:
-            self._scheduler.reschedule_job(str(beat.interval_s), trigger=beat)
+            self._scheduler.reschedule_job(beat.id, trigger=beat)
         return all(beat.count() <= beat.last_count + 1 + 30 / beat.interval_s for beat in late)
 
     def stop(self) -> None:
