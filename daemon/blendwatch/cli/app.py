@@ -1,29 +1,48 @@
 """Gathers the commands, and turns failures into sentences and exit statuses."""
 
-import importlib
 import os
-import pkgutil
 import sys
 from typing import Annotated
 
 import typer
 
 import blendwatch
+from blendwatch.cli import (
+    alarms,
+    budget,
+    calibrate,
+    commission,
+    convert,
+    demo,
+    export,
+    limits,
+    notify,
+    predict,
+    report,
+    run,
+    sample,
+    status,
+    store,
+    user,
+    validate,
+)
 from blendwatch.errors import BlendwatchError
 from blendwatch.text import printable
 
 app = typer.Typer(
     no_args_is_help=True,
+    context_settings={"max_content_width": 110},
     add_completion=False,
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
 
-for module in pkgutil.iter_modules(sys.modules["blendwatch.cli"].__path__):
-    if module.name not in ("app", "common"):
-        commands = getattr(importlib.import_module(f"blendwatch.cli.{module.name}"), "app", None)
-        if commands:
-            app.add_typer(commands)
+# In the order in which a new user meets them.
+for module in (
+    *(demo, commission, run, status, alarms, notify, sample, calibrate, budget, export, report),
+    *(user, store, convert, predict, limits, validate),
+):
+    app.add_typer(module.app)
 
 
 def _show_version(asked: bool) -> None:
