@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import timedelta, tzinfo
 from itertools import groupby
+from statistics import median
 
 from blendwatch.reports.period import Period, day_start_ms
 from blendwatch.store.trends import Bucket, Trend
@@ -43,7 +44,7 @@ class _Scale:
         return round(WIDTH * min(1, max(0, (time_ms - start_ms) / (end_ms - start_ms))), 1)
 
     def y(self, bx: float) -> float:
-        return round(HEIGHT * (self.high - bx) / (self.high - self.low), 1)
+        return round(HEIGHT * min(1, max(0, (self.high - bx) / (self.high - self.low))), 1)
 
     def path(self, lines: Iterable[Sequence[_Point]]) -> str:
         """Each line begins with a step of no length, which shows a lone point as a dot."""
@@ -72,8 +73,10 @@ def plot(trend: Trend, laboratory: Sequence[_Point], period: Period, zone: tzinf
         extremes.append(_outline([(t, v.low, v.high) for t, v, _ in bx]))
         uncertainty.append(_outline([(t, v.mean - u, v.mean + u) for t, v, u in bx]))
     limits = [line for run in trend.runs for line in _limit_lines(run, trend.step_ms)]
-    values = [bx for line in (*extremes, *uncertainty, *limits, laboratory) for _, bx in line]
-    ticks = _round_numbers(min(values), max(values))
+    values = [bx for line in (*extremes, *limits, laboratory) for _, bx in line]
+    # A spell of wide uncertainty, as before the first sample, must not flatten all the rest.
+    usual_u = median(_u(each) for run in runs for each in run)
+    ticks = _round_numbers(min(values) - usual_u, max(values) + usual_u)
     scale = _Scale(period, ticks[0], ticks[-1])
     failing = [each.time_ms for run in runs for each in run if each.verdict_s["fail"]]
     step_width = max(1.5, scale.x(period.start_ms + trend.step_ms) + 0.2)

@@ -1,6 +1,7 @@
 """The report: one HTML file that needs nothing else, for the screen and for paper."""
 
 import math
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -42,6 +43,7 @@ def report(site: Site, db: Database, tanks: Sequence[str], period: Period, now_m
         "lasting": _lasting,
         "share": _share,
         "alarm_title": title,
+        "first_sentence": _first_sentence,
     }
     templates.globals |= {
         "span_text": span_text,
@@ -69,6 +71,11 @@ def _number(value: float | None, decimals: int, sign: str = "") -> str:
     if value is None:
         return _UNKNOWN
     return f"{value:{sign}z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
+
+
+def _first_sentence(message: str) -> str:
+    """An alarm's message says what is wrong, and then gives advice that is stale by now."""
+    return re.split(r"(?<=\.) (?=[A-Z])", message)[0]
 
 
 def _lasting(seconds: float) -> str:

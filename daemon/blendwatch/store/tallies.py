@@ -53,12 +53,18 @@ def of_rollup(quantities: tuple[str, ...] = QUANTITIES) -> str:
     return ", ".join(columns)
 
 
-def merged(quantities: tuple[str, ...] = QUANTITIES) -> str:
-    """Aggregates that make one tally of several."""
+def merged(quantities: tuple[str, ...] = QUANTITIES, *, by_time: bool = False) -> str:
+    """Aggregates that make one tally of several.
+
+    `by_time` weighs each by its readings' interval, so that a spell of quick readings does not
+    sway a mean. Only the ratio of a sum to its count then has a meaning.
+    """
+    covered_ms = " + ".join(f"{verdict}_ms" for verdict in VERDICTS)
+    weight = f" * max(1, ({covered_ms}) / readings)" if by_time else ""
     columns = [*(f"sum({name}) AS {name}" for name in _SUMS), *_LIMITS]
     for q in quantities:
         columns += [f"min({q}_low) AS {q}_low", f"max({q}_high) AS {q}_high"]
-        columns += [f"sum({q}_sum) AS {q}_sum", f"sum({q}_count) AS {q}_count"]
+        columns += [f"sum({q}_sum{weight}) AS {q}_sum", f"sum({q}_count{weight}) AS {q}_count"]
     return ", ".join(columns)
 
 

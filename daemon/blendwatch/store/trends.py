@@ -155,7 +155,7 @@ def _rolled_up(
     # One statement, so that a reading that is folded in meanwhile counts exactly once.
     return db.read(
         f"""SELECT (:first + (slot - :first) / :step * :step) * {SLOT_MS},
-            {tallies.merged(quantities)}
+            {tallies.merged(quantities, by_time=True)}
         FROM (
             SELECT slot, {tallies.of_rollup(quantities)} FROM rollups
             WHERE tank = :tank AND span = :span AND slot >= :first AND slot < :end

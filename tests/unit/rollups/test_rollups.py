@@ -68,6 +68,13 @@ def test_every_quantity_keeps_its_own_column(db):
     assert total.values == {name: (value,) * 3 for name, value in numbers.items()}
 
 
+def test_a_spell_of_quick_readings_does_not_sway_the_mean(db):
+    store(db, every(5 * MINUTE_MS, 0, 3 * HOUR_MS, bx=6.0))
+    store(db, every(10_000, 3 * HOUR_MS, 4 * HOUR_MS, bx=10.0))
+    total = trends.total(db, "T1", MARCH_MS, MARCH_MS + DAY_MS, ("bx_percent",))
+    assert total.values["bx_percent"].mean == 7
+
+
 def test_catching_up_says_whether_more_remains(db):
     assert not rollups.catch_up(db)
     store(db, every(10_000, 0, 50_000))

@@ -32,7 +32,11 @@ export function subjectOf({ subject }) {
 
 export function alarmTable(alarms, whenEmpty) {
   const row = (alarm) => [
-    status(alarm.active ? alarm.severity : "normal", phrase(alarm.severity)),
+    h(
+      "span",
+      { class: "whole" },
+      status(alarm.active ? alarm.severity : "normal", phrase(alarm.severity)),
+    ),
     subjectOf(alarm),
     [h("strong", {}, alarm.title), h("small", { class: "message" }, alarm.message)],
     alarm.since && [

@@ -59,7 +59,7 @@ function journal(events) {
       h("span", { class: "whole" }, localSeconds(event.time)),
       subjectOf(event),
       [event.title, detail && h("small", { class: "message" }, detail)],
-      phrase(event.change) + (rose ? `, ${event.severity}` : ""),
+      [phrase(event.change), rose && h("small", {}, event.severity)],
       event.by,
     ];
   };

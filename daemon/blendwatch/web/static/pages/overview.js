@@ -13,6 +13,7 @@ const CONDITIONS = {
   out_of_service: "out of service",
 };
 const ALARMS_ON_A_CARD = 3;
+const MANY_TANKS = 12;
 
 export function overviewPage(page) {
   return () =>
@@ -20,7 +21,11 @@ export function overviewPage(page) {
       page,
       h("div", { class: "heading" }, h("h1", {}, count(depot.tanks.length, "tank")), tally()),
       equipment(depot.alarms.filter((alarm) => alarm.subject.includes(":"))),
-      h("div", { class: "cards", "data-key": "cards" }, depot.tanks.map(card)),
+      h(
+        "div",
+        { class: depot.tanks.length > MANY_TANKS ? "cards many" : "cards", "data-key": "cards" },
+        depot.tanks.map(card),
+      ),
       !depot.tanks.length && quiet("Add a [tanks.NAME] section to the site file."),
     );
 }

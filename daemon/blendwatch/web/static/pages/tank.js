@@ -3,7 +3,7 @@ import { h, render } from "../lib/dom.js";
 import { dialog, nameField } from "../lib/forms.js";
 import { depot, mayAct, refresh } from "../lib/live.js";
 import { button, facts, panel, quiet } from "../lib/parts.js";
-import { measure } from "../lib/words.js";
+import { measure, phrase } from "../lib/words.js";
 import { budgetPanel } from "../tank/budget.js";
 import { laboratoryPanels } from "../tank/laboratory.js";
 import { sampleForm } from "../tank/sample-form.js";
@@ -94,6 +94,7 @@ function figures(tank) {
       ["Temperature", value("temperature_c", 1, "°C")],
       ["Cloud point", uncertain("cloud_point_c", "cloud_point_uncertainty_k", "°C")],
       ["Cloud margin", cloudMargin(tank)],
+      present(tank, "cloud_risk") && ["Cloud risk", phrase(tank.cloud_risk)],
       [`Density at ${celsius} °C`, uncertain(name, "density_uncertainty_kg_m3", "kg/m³")],
       ["Density in the tank", value("density_kg_m3", 1, "kg/m³")],
       optional("Viscosity at 40 °C", "viscosity_40c_mm2_s", 2, "mm²/s"),

@@ -27,20 +27,31 @@ function plots({ tank, history, episodes, samples: allSamples }, range, wide) {
   const samples = allSamples.filter((sample) => within(Date.parse(sample.time)));
   const { celsius, name } = density(tank);
   const standard = { name, label: "Density", decimals: 1, unit: "kg/m³" };
-  const key = wide ? "band: uncertainty, dashes: limits, circles: laboratory" : "with U and limits";
+  const key = wide
+    ? "Band: uncertainty. Dashes: limits. Circles: laboratory."
+    : "Band: U. Dashes: limits.";
   const raw = RAW_SIGNALS.filter((signal) => points.some((point) => point[signal.name] != null));
   return [
     eventPlot(points, episodes, range),
-    { title: "Bx, %", key, height: 15, data: blendTraces(points, samples) },
+    {
+      title: "Bx, %",
+      key,
+      height: 17,
+      data: blendTraces(points, samples),
+      least: 0.5,
+      room: usualUncertainty(points),
+    },
     {
       title: `Density at ${celsius} °C, kg/m³`,
-      height: 5.5,
+      height: 7,
+      least: 1,
       data: [...traces.series(points, standard), traces.laboratory(samples, standard)],
     },
     {
       title: "Temperature, °C",
-      key: "dots: cloud point",
-      height: 7,
+      key: "Dots: cloud point.",
+      height: 8.5,
+      least: 1,
       data: [
         ...traces.series(points, FUEL),
         ...traces.series(points, CLOUD),
@@ -49,7 +60,8 @@ function plots({ tank, history, episodes, samples: allSamples }, range, wide) {
     },
     ...raw.map((signal) => ({
       title: [signal.label, signal.unit].filter(Boolean).join(", "),
-      height: 4,
+      height: 5,
+      least: 10 ** (1 - signal.decimals),
       data: traces.series(points, signal),
     })),
   ];
@@ -59,12 +71,17 @@ function blendTraces(points, samples) {
   const edge = (sign) => (point) => point.bx_percent + sign * point.bx_uncertainty_percent;
   const more = (point) => ` ± ${number(point.bx_uncertainty_percent, 2)}`;
   return [
-    traces.band(points, BX.name, edge(-1), edge(1), "haze"),
+    { ...traces.band(points, BX.name, edge(-1), edge(1), "haze"), name: "uncertainty" },
     traces.limitLine(points, "bx_min_percent"),
     traces.limitLine(points, "bx_max_percent"),
     ...traces.series(points, { ...BX, more }),
     traces.laboratory(samples, BX),
   ];
+}
+
+function usualUncertainty(points) {
+  const all = points.map((point) => point.bx_uncertainty_percent).filter((each) => each != null);
+  return all.sort((a, b) => a - b)[Math.floor(all.length / 2)];
 }
 
 function eventPlot(points, episodes, range) {
@@ -99,7 +116,7 @@ export function figure(records, width) {
   const timeAxis = {
     type: "linear",
     range,
-    ...ticks(...range, Math.max(3, width / (6.5 * rem))),
+    ...ticks(...range, Math.max(4.5, width / (6.5 * rem))),
     tickangle: 0,
     gridcolor: colour("grid"),
     zeroline: false,
@@ -108,8 +125,8 @@ export function figure(records, width) {
     spikedash: "solid",
     spikecolor: colour("muted"),
   };
-  const room = (plot) => plot.height + (plot.title ? TITLE_HEIGHT + TICKS_HEIGHT : 0.3);
-  const total = stack.reduce((sum, plot) => sum + room(plot), 0);
+  const extent = (plot) => plot.height + (plot.title ? TITLE_HEIGHT + TICKS_HEIGHT : 0.3);
+  const total = stack.reduce((sum, plot) => sum + extent(plot), 0);
   const layout = frame(width, total * rem, rem, style.fontFamily);
   const data = [];
   let top = total;
@@ -117,11 +134,11 @@ export function figure(records, width) {
     const n = index ? index + 1 : "";
     const upper = top - (plot.title ? TITLE_HEIGHT : 0);
     const domain = [(upper - plot.height) / total, upper / total];
-    top -= room(plot);
+    top -= extent(plot);
     const linked = index ? { matches: "x" } : { showticklabels: false };
     layout[`xaxis${n}`] = { ...timeAxis, anchor: `y${n}`, ...linked };
     layout[`yaxis${n}`] = { ...valueAxis(plot), anchor: `x${n}`, domain };
-    if (plot.title) layout.annotations.push(title(plot, domain[1]));
+    if (plot.title) layout.annotations.push(...titles(plot, domain[1]));
     data.push(...plot.data.map((trace) => ({ ...trace, xaxis: `x${n}`, yaxis: `y${n}` })));
   });
   return { data, layout };
@@ -151,23 +168,24 @@ function frame(width, height, rem, family) {
   };
 }
 
-function valueAxis({ rows, data }) {
+function valueAxis({ rows, data, least, room = 0 }) {
   const axis = { type: "linear", fixedrange: true, zeroline: false, gridcolor: colour("grid") };
   if (rows)
     return { ...axis, range: [-0.6, 2.6], tickvals: [0, 1, 2], ticktext: rows, showgrid: false };
-  return { ...axis, exponentformat: "none", showticklabels: data.some((trace) => trace.x.length) };
+  // A spell of wide uncertainty, as before the first sample, must not flatten all the rest. Nor may
+  // the last digit's noise fill the plot.
+  const scaled = data.filter((trace) => trace.name !== "uncertainty");
+  const values = scaled.flatMap((trace) => trace.y).filter((y) => y != null);
+  if (!values.length) return { ...axis, showticklabels: false, showgrid: false };
+  const [low, high] = [Math.min(...values) - room, Math.max(...values) + room];
+  const [middle, half] = [(low + high) / 2, Math.max(high - low, least) * 0.58];
+  return { ...axis, range: [middle - half, middle + half], exponentformat: "none" };
 }
 
-function title({ title: words, key }, y) {
-  const text = `<b><span style="color:${colour("ink")}">${words}</span></b>   ${key ?? ""}`;
-  return {
-    text,
-    x: 0,
-    y,
-    xref: "paper",
-    yref: "paper",
-    xanchor: "left",
-    yanchor: "bottom",
-    showarrow: false,
-  };
+function titles({ title, key }, y) {
+  const above = { y, xref: "paper", yref: "paper", yanchor: "bottom", showarrow: false };
+  return [
+    { ...above, text: title, x: 0, xanchor: "left", font: { color: colour("ink"), weight: 600 } },
+    { ...above, text: key, x: 1, xanchor: "right", visible: Boolean(key) },
+  ];
 }

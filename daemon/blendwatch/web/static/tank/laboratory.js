@@ -10,6 +10,7 @@ import { localMinutes } from "../lib/time.js";
 import { measure, number, phrase } from "../lib/words.js";
 import { reasonField } from "../pages/alarm-list.js";
 
+const EFFECTS = { bx_percent: ["Bx", 2, "%"], bx_uncertainty_percent: ["U", 2, "%"] };
 const EVERY_MS = 60_000;
 const FIRST_ROWS = 8;
 
@@ -95,15 +96,26 @@ function decisions(sample, onChanged) {
   ];
 }
 
+function effect(record) {
+  return record.effect
+    .filter((change) => change.name in EFFECTS)
+    .map(({ name, before, after }) => {
+      const [words, decimals, unit] = EFFECTS[name];
+      const change = `${number(before, decimals)} → ${measure(after, decimals, unit)}`;
+      return h("small", { class: "whole" }, `${words} ${change}`);
+    });
+}
+
 function calibrationTable(records) {
   const row = (record) => [
     when(record),
     record.id,
     [record.summary, remark(record.note)],
+    effect(record),
     record.by,
   ];
   return table(
-    ["Made", "No.", "What", "By"],
+    ["Made", "No.", "What", "Effect", "By"],
     records.map(row),
     "The tank has never been calibrated.",
   );

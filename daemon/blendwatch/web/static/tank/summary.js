@@ -20,12 +20,8 @@ export function blend(tank) {
     h(
       "div",
       { class: "blend" },
-      h(
-        "span",
-        {},
-        h("b", {}, number(bx, 2)),
-        h("span", { class: "quiet" }, ` ${uncertainty}% Bx`),
-      ),
+      h("b", {}, number(bx, 2)),
+      h("span", { class: "quiet" }, `${uncertainty}% Bx`),
       verdict(tank),
     ),
     gauge(tank),
@@ -54,8 +50,7 @@ export function density(tank) {
 
 export function cloudMargin(tank) {
   const margin = measure(present(tank, "cloud_margin_k"), 1, "K");
-  const abnormality = CLOUD_LEVELS[present(tank, "cloud_risk")];
-  return abnormality ? status(level(tank, abnormality), `${margin}, ${tank.cloud_risk}`) : margin;
+  return status(level(tank, CLOUD_LEVELS[present(tank, "cloud_risk")] ?? "normal"), margin);
 }
 
 export function age(tank) {
@@ -63,5 +58,6 @@ export function age(tank) {
 }
 
 export function flagWords(tank) {
-  return (present(tank, "flags") ?? []).map(phrase).join(", ");
+  const flags = present(tank, "flags")?.join(", ");
+  return flags && phrase(flags);
 }

@@ -1,4 +1,5 @@
-// plotly traces from the API's points and events.
+// plotly traces from the API's points and events. Labels use no tag but <br>: the others become
+// style attributes, which the page's policy forbids.
 
 import { localMinutes, localSeconds } from "../lib/time.js";
 import { measure, number } from "../lib/words.js";
@@ -67,7 +68,7 @@ export function series(points, { name, label, decimals, unit, dash, more = () =>
       number(each, decimals),
     );
     const extremes = low === high ? "" : `<br>${low} to ${high}`;
-    return `${point.when}<br><b>${label} ${measure(point[name], decimals, unit)}</b>${more(point)}${extremes}`;
+    return `${point.when}<br>${label} ${measure(point[name], decimals, unit)}${more(point)}${extremes}`;
   };
   const color = colour(dash ? "muted" : "trace");
   return [
@@ -113,7 +114,7 @@ export function limitLine(points, name) {
 export function laboratory(samples, { name, decimals, unit }) {
   const shown = samples.filter((sample) => sample[name] != null && sample.status !== "withdrawn");
   const text = (sample) =>
-    `${localMinutes(sample.time)}<br><b>Laboratory ${measure(sample[name], decimals, unit)}</b><br>` +
+    `${localMinutes(sample.time)}<br>Laboratory ${measure(sample[name], decimals, unit)}<br>` +
     plain([sample.reference, sample.status, sample.note].filter(Boolean).join(", "));
   return {
     name: `laboratory ${name}`,
@@ -131,7 +132,7 @@ export function episodeMarks(episodes, y, [start, end], color, symbol) {
   const begins = (episode) => Math.max(Date.parse(episode.start), start);
   const ends = (episode) => (episode.end ? Date.parse(episode.end) : end);
   const text = (episode) =>
-    `${localMinutes(episode.start)}<br><b>${plain(episode.title)}</b><br>${plain(episode.message)}`;
+    `${localMinutes(episode.start)}<br>${plain(episode.title)}:<br>${plain(episode.message)}`;
   return [
     {
       x: episodes.flatMap((episode) => [begins(episode), ends(episode), null]),

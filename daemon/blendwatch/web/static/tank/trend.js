@@ -6,6 +6,7 @@ import { loader } from "../lib/loader.js";
 import { quiet } from "../lib/parts.js";
 import { duration, localMinutes, now } from "../lib/time.js";
 import { figure } from "./figure.js";
+import { plotly } from "./plotly.js";
 import { choose, chosenRange, rangeButtons } from "./range.js";
 
 const EVERY_MS = 15_000;
@@ -15,21 +16,6 @@ const CONFIG = {
   showTips: false,
   showAxisDragHandles: false,
 };
-
-let loading;
-
-/** The library is large, and only this page needs it. */
-function plotly() {
-  loading ??= new Promise((resolve, reject) => {
-    const onerror = () => {
-      loading = null;
-      reject(new Error("The plotting library could not be loaded."));
-    };
-    const onload = () => resolve(window.Plotly);
-    document.head.append(h("script", { src: "static/plotly.min.js", onload, onerror }));
-  });
-  return loading;
-}
 
 export function trendPanel(id, leaving) {
   const controls = h("div", { class: "controls" });
