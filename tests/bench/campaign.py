@@ -5,6 +5,7 @@ left to the machine's timing.
 """
 
 import argparse
+import logging
 import random
 import shutil
 import sys
@@ -59,10 +60,13 @@ class Campaign:
         """One life of the daemon. Outages begin and end within it, and may outlast it."""
         depot, chance = self._rig.depot, self._chance
         depot.start(wait=not while_starting)
-        for step in (self._change_blend, self._end_outages, self._change_blend, self._begin_outage):
+        for step in (self._change_blend, self._end_outages, self._change_blend):
             time.sleep(chance.uniform(0, 0.4))
             step()
-        time.sleep(chance.uniform(0, 0.4 if while_starting else 1.2))
+        if not while_starting:
+            time.sleep(chance.uniform(0, 0.4))
+            self._begin_outage()
+            time.sleep(chance.uniform(0, 1.2))
         assert depot.process.poll() is None, f"The daemon ended by itself:\n{depot.log[-2000:]}"
         depot.kill()
         self.tally["daemon kills"] += 1
@@ -75,11 +79,12 @@ class Campaign:
     def _begin_outage(self):
         # Dealt from a deck, so that a short campaign meets every kind.
         self._deck = self._deck or self._chance.sample(OUTAGES, len(OUTAGES))
-        outage = self._deck[-1]
-        server, relay, how = self._parts(outage)
-        if outage in self._rounds_left or (how != "stalls" and server.process.poll() is not None):
+        out = {outage.split()[0] for outage in self._rounds_left}
+        outage = next((each for each in self._deck if each.split()[0] not in out), None)
+        if outage is None:
             return
-        self._deck.pop()
+        self._deck.remove(outage)
+        server, relay, how = self._parts(outage)
         if how == "stalls":
             relay.stalled = True
         elif how == "stops":
@@ -151,6 +156,7 @@ def main():
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
+    logging.disable(logging.WARNING)  # The subscriber would remark on every broker restart.
     folder = Path(tempfile.mkdtemp(prefix="campaign-"))
     print(f"Seed {options.seed}. Files are in {folder}, and stay there on a failure.", flush=True)
     started_s = time.monotonic()

@@ -91,7 +91,7 @@ class Soak:
         tanks = list(self._rig.tanks.values())
         for tank in self._chance.sample(tanks, min(5, len(tanks))):
             self._chance.choice(list(tank.simulators.values())).inject("close", times=1)
-            self.tally["instrument reconnects"] += 1
+            self.tally["instrument connections dropped"] += 1
 
     def _restart(self, name):
         server = getattr(self._rig, name)
