@@ -75,6 +75,7 @@ class Evidence:
     probe: Probe | None = None
     sound_factor: float = 1.0
     epoch_ms: int | None = None  # What came before was another fuel, or another sensor.
+    sensor_changed_ms: int | None = None
     sample_ids: tuple[int, ...] = ()
     slope: Slope | None = None
     baseline: Observed | None = None
@@ -83,5 +84,5 @@ class Evidence:
         """What still holds for another base fuel, or for another cell."""
         fresh = replace(self, epoch_ms=epoch_ms, sample_ids=(), baseline=None)
         if new_cell:
-            return replace(fresh, cell=None, slope=None)
+            return replace(fresh, sensor_changed_ms=epoch_ms, cell=None, slope=None)
         return replace(fresh, slope=self.slope.for_other_fuel() if self.slope else None)

@@ -10,11 +10,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from blendwatch.estimate.blend import PRIOR_U, UNCALIBRATED, Curve, basis, basis_per_kelvin
+from blendwatch.estimate.blend import UNCALIBRATED, Curve, basis, basis_per_kelvin, departures
 from blendwatch.estimate.calibration import BlendFit
 from blendwatch.models import Coefficients
 
 Array = NDArray[np.float64]
+
+# The published model is straight in Bx, and real blends sag: by 0.5e-5 in the paper's own Table 1,
+# and by 1.6e-5 under Looyenga's mixing rule. It matters once samples have fixed the level.
+_PRIOR_MEAN = np.array([0.0, 1e-5, 0.0, 0.0, 0.0, 0.0])
+# If the paper's slope is wrong, its diesel is nearest to a real one at room temperature.
+_DEPARTURES = departures(alike_at_c=25.0)
 
 _MOST_STEPS = 20
 _SETTLED = 1e-3  # In prior standard deviations.
@@ -46,28 +52,26 @@ def fit_blend(
     model: Coefficients, points: Sequence[Point], gradient: Gradient | None, u_sensors: float
 ) -> BlendFit:
     """`u_sensors` is the doubt in permittivity from the cell, which samples also take in."""
-    prior_u = np.array(PRIOR_U)
-    if points:
-        prior_u[-1] = np.hypot(prior_u[-1], u_sensors)
+    prior = np.vstack([_DEPARTURES, (0, 0, 0, 0, 0, u_sensors if points else 0)])
     own_variance = np.square([p.u_percent for p in points] + ([gradient.u] if gradient else []))
     is_sample = np.arange(len(own_variance)) < len(points)
     # Gauss-Newton steps, in units of the prior's standard deviations.
-    scaled = np.zeros(len(prior_u))
+    scaled = np.zeros(len(prior))
     for _ in range(_MOST_STEPS):
-        jacobian, residual = _linearised(model, scaled * prior_u, points, gradient)
-        design = jacobian * prior_u
+        jacobian, residual = _linearised(model, _PRIOR_MEAN + scaled @ prior, points, gradient)
+        design = jacobian @ prior.T
         target = residual + design @ scaled
         u_batch = _likeliest_batch(design, target, own_variance, is_sample)
         weighted = design.T / (own_variance + is_sample * u_batch**2)
-        covariance = np.linalg.inv(np.eye(len(prior_u)) + weighted @ design)
+        covariance = np.linalg.inv(np.eye(len(prior)) + weighted @ design)
         step = covariance @ (weighted @ target) - scaled
         # Far from the answer the curve is no line, and a whole step could overshoot.
         scaled = scaled + step / max(1.0, np.abs(step).max())
         if np.abs(step).max() < _SETTLED:
             break
-    covariance = (covariance + covariance.T) / 2.0 * np.outer(prior_u, prior_u)
+    covariance = prior.T @ covariance @ prior
     return BlendFit(
-        corrections=tuple((scaled * prior_u).tolist()),
+        corrections=tuple((_PRIOR_MEAN + scaled @ prior).tolist()),
         covariance=tuple(map(tuple, covariance.tolist())),
         u_batch_percent=u_batch,
         samples=len(points),

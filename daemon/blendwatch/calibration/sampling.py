@@ -102,12 +102,12 @@ def accept_sample(
         sample = book.samples[sample_id]
         if sample.status == "used" and not new_fuel:
             raise InputError(f"Sample {sample_id} is in use already.")
-        if _too_early(book.evidence, sample):
-            raise InputError(
-                f"Sample {sample_id} was drawn before the calibration was restarted. If the "
-                "restart was a mistake, undo it with `calibrate rollback`."
-            )
         evidence = _starting_point(book, sample, new_fuel)
+        if _too_early(evidence, sample):
+            raise InputError(
+                f"Sample {sample_id} was drawn before the calibration was restarted. If it is of "
+                "the present fuel, accept it as new fuel."
+            )
         evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample_id))
         sample = _decide(book, sample, "used", reason)
         summary = _summary(book, [sample], "Accepted", new_fuel)
@@ -139,8 +139,8 @@ def _starting_point(book: Book, first: Sample, new_fuel: bool) -> Evidence:
     if not new_fuel:
         book.require_fresh()
         return book.evidence
-    if _too_early(book.evidence, first):
-        raise InputError("The calibration was restarted after that time, so it is not new fuel.")
+    if first.time_ms < (book.evidence.sensor_changed_ms or 0):
+        raise InputError("The cell or the probe has changed since then. Draw a new sample.")
     later = [n for n in book.evidence.sample_ids if book.samples[n].time_ms > first.time_ms]
     return replace(book.restarted(first.time_ms), sample_ids=tuple(later))
 
@@ -176,7 +176,10 @@ def _message(sample: Sample) -> str:
     if sample.status == "used":
         return f"Sample {sample.id} now calibrates {sample.tank}."
     if sample.status == "unused":
-        return f"Sample {sample.id} is kept but not used: it is from before the last restart."
+        return (
+            f"Sample {sample.id} is kept but not used: it was drawn before the calibration was "
+            "restarted. If it is of the present fuel, accept it as new fuel."
+        )
     return (
         f"Sample {sample.id} is queried, and not used. {sample.query} If it is right, accept it, "
         "as new fuel if the base fuel has changed. If not, withdraw it."

@@ -147,7 +147,7 @@ def _earlier_evidence(book: Book, sensor_changed: bool) -> tuple[Evidence, str]:
     if sensor_changed:
         fate = " The sensor has changed since it was last calibrated, so samples start afresh."
         # A slope is a difference between readings, which such a shift hardly alters.
-        return book.restarted(book.now_ms), fate
+        return replace(book.restarted(book.now_ms), sensor_changed_ms=book.now_ms), fate
     if evidence.sample_ids:
         fate = (
             " The samples are fitted again. If the sensor was replaced or moved since they were "

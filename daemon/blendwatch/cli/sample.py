@@ -69,7 +69,6 @@ def add(
     ] = None,
     reference: Annotated[str | None, typer.Option(help="The laboratory's name for it.")] = None,
     new_fuel: NewFuel = False,
-    date_order: DateOrderOption = None,
     by: By = None,
     note: Note = None,
     as_json: AsJson = False,
@@ -93,7 +92,7 @@ def add(
         now_ms = time_ms = now().wall_ms
         try:
             if time.strip().lower() != "now":
-                time_ms = parse_time(time, site.zone, date_order)
+                time_ms = parse_time(time, site.zone)
         except CellError as error:
             raise InputError(f"--time: {error}.") from None
         outcome = add_sample(site, db, tank, time_ms, results, author(by), now_ms, new_fuel)
@@ -217,7 +216,7 @@ def _print_outcome(outcome: "Outcome", as_json: bool) -> None:
     print(printable(outcome.message))
     if record:
         print_record(record)
-    elif sample.status == "queried":
+    elif sample.status in ("queried", "unused"):
         print(f"  blendwatch sample accept SITE {sample.id} [--new-fuel]")
         print(f"  blendwatch sample withdraw SITE {sample.id}")
 

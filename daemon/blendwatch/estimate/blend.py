@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from blendwatch.estimate.arithmetic import Number, at_least, clip
 from blendwatch.estimate.calibration import BlendFit
@@ -11,19 +12,32 @@ from blendwatch.models import PERMITTIVITY_RANGE_C, Coefficients
 # Near the middle of the paper's measurements, so that doubt grows with distance from them.
 PIVOT_C = 40.0
 
-# How far a real fuel may lie from the model: a standard deviation for each term of `basis`.
-PRIOR_U = (
-    1.2e-3,  # Neat esters differ by about 0.12 in permittivity (CRC Handbook).
-    2e-5,  # The paper's own B0 to B20 rise a quarter less steeply than its line.
-    1.5e-5,  # The esters' slope with temperature, to about a third.
-    2e-3,  # The paper has -4.0e-3 /K for diesel, and thermal expansion gives -1.2e-3.
-    5e-6,  # Between toluene's curvature and ethyl palmitate's (CRC Handbook).
-    0.04,  # Another base diesel: about 3.5 points.
-)
 
+def departures(alike_at_c: float) -> NDArray[np.float64]:
+    """The independent ways in which a real fuel departs from the model.
+
+    Each row is one standard deviation, as corrections to the terms of `basis`. Diesels of
+    different slope are most alike at `alike_at_c`.
+    """
+    # What the diesel does fades out towards B100.
+    diesel = np.array([-0.01, 0, 0, 0, 0, 1])
+    diesel_slope = np.array([0, 0, -0.01, 1, 0, 0]) + (PIVOT_C - alike_at_c) * diesel
+    return np.array(
+        [
+            0.04 * diesel,  # Another diesel: about 3.5 points.
+            2e-3 * diesel_slope,  # The paper has -4.0e-3 /K, and thermal expansion gives -1.2e-3.
+            (0.12 / 100, 0, 0, 0, 0, 0),  # Neat esters differ by about 0.12 (CRC Handbook).
+            (0, 0, 1.5e-3 / 100, 0, 0, 0),  # Their slope, to about a fifth.
+            (0, 2e-5, 0, 0, 0, 0),  # The paper's B0 to B20 rise a quarter less than its line.
+            (0, 0, 0, 0, 5e-6, 0),  # Between toluene's curvature and ethyl palmitate's.
+        ]
+    )
+
+
+_PRIOR = departures(PIVOT_C)
 UNCALIBRATED = BlendFit(
-    corrections=(0.0,) * len(PRIOR_U),
-    covariance=tuple(map(tuple, np.diag(np.square(PRIOR_U)).tolist())),
+    corrections=(0.0,) * len(_PRIOR),
+    covariance=tuple(map(tuple, (_PRIOR.T @ _PRIOR).tolist())),
     u_batch_percent=0.15,
     samples=0,
     slope_measured=False,
