@@ -60,8 +60,8 @@ class Soak:
     def run(self, readings):
         rig = self._rig
         rig.depot.sections["web"] = {"listen": "127.0.0.1:0"}
-        # So small that pruning runs for most of the soak, as it does in a store of some age.
-        rig.depot.sections["storage"] = {"budget_mb": 40}
+        # So small that pruning begins within the warm-up, and goes on as in a store of some age.
+        rig.depot.sections["storage"] = {"budget_mb": 20}
         rig.depot.start()
         self._url = rig.depot.url
         self._process = psutil.Process(rig.depot.process.pid)
