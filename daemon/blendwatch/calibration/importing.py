@@ -52,7 +52,7 @@ COLUMNS = (
     *_NUMBERS,
     Column("tank", ("tank id", "tank no", "tank name")),
     Column("reference", ("ref", "sample id", "sample no", "lab ref", "lab reference")),
-    Column("note", ("notes", "comment", "comments", "remarks")),
+    Column("note", ("notes",)),
 )
 
 

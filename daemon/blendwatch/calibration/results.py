@@ -1,5 +1,6 @@
 """A laboratory's results for one sample, and how precise they are taken to be."""
 
+import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -7,6 +8,7 @@ from typing import NamedTuple
 from blendwatch.errors import InputError
 
 MAX_TEXT = 500
+_CONTROLS_AND_SURROGATES = {"Cc", "Cs"}
 
 
 def _bx_uncertainty_percent(bx_percent: float) -> float:
@@ -93,5 +95,9 @@ def check_range(name: str, value: float, low: float, high: float, unit: str = ""
 
 
 def check_text(name: str, text: str | None) -> None:
-    if text is not None and (len(text) > MAX_TEXT or not " ".join(text.split()).isprintable()):
+    if text is None:
+        return
+    # Not isprintable(), which would refuse the joiners that Persian and emoji are written with.
+    kinds = {unicodedata.category(character) for character in text if not character.isspace()}
+    if len(text) > MAX_TEXT or kinds & _CONTROLS_AND_SURROGATES:
         raise InputError(f"The {name} must be printable text of at most {MAX_TEXT} characters.")

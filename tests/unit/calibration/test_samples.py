@@ -208,6 +208,12 @@ def test_impossible_results_are_refused(lab, results):
     assert lab.statuses() == []
 
 
+def test_a_note_may_be_in_any_script_and_on_several_lines(lab):
+    note = "\u0646\u0645\u0648\u0646\u0647\u200c\u0647\u0627\nS\u00fcd"
+    lab.sampled(fuel(7), bx_percent=7.0, note=note)
+    assert calibration.list_samples(lab.db)[0].results.note == note
+
+
 def test_samples_entered_at_the_same_moment_all_count(lab):
     lab.run(8, fuel(7))
     with ThreadPoolExecutor(4) as pool:
