@@ -3,6 +3,7 @@
 import csv
 import re
 from datetime import datetime, timedelta
+from itertools import groupby
 from zoneinfo import ZoneInfo
 
 import pytest
@@ -35,6 +36,14 @@ def depot(depot):
 def shown_range_ms(page):
     start, end = page.evaluate(RANGE)
     return end - start
+
+
+def confirm(page, verb, reason=None):
+    dialog = page.get_by_role("dialog")
+    if reason:
+        dialog.get_by_label("Reason").fill(reason)
+    dialog.get_by_role("button", name=verb).click()
+    expect(dialog).to_be_hidden()
 
 
 def test_the_operators_path(depot, browser):
@@ -81,6 +90,10 @@ def test_the_operators_path(depot, browser):
     page.wait_for_function(f"() => {RANGE}[1] - {RANGE}[0] === 1800e3")
     page.locator(".subplot.x2y2 .scatter:last-child .point").hover(force=True)
     expect(page.locator(".hovertext")).to_contain_text("<b>&amp;")
+    for verb, flagged in [("Withdraw", 1), ("Accept", 0)]:
+        page.get_by_role("button", name=verb).click()
+        confirm(page, verb, reason="Checked the label")
+        expect(page.locator(".now").get_by_text("No laboratory Bx sample")).to_have_count(flagged)
 
     page.get_by_role("link", name="Alarms").click()
     page.get_by_role("button", name="Acknowledge T2 Blend too high").focus()
@@ -113,7 +126,7 @@ def test_the_operators_path(depot, browser):
     assert faults == []
 
 
-def test_logging_in_and_shelving_on_a_phone(depot, browser):
+def test_logging_in_and_silencing_alarms_on_a_phone(depot, browser):
     blendwatch("user", "add", depot.write(), "shift-a", "--role", "operator", input="long enough")
     depot.start()
     depot.wait_for_alarm("T2", "bx_high")
@@ -123,10 +136,20 @@ def test_logging_in_and_shelving_on_a_phone(depot, browser):
     page.keyboard.press("Enter")
 
     page.get_by_role("button", name="Shelve T2 Blend too high").tap()
-    page.get_by_label("Reason").fill("Being drained")
-    page.get_by_role("dialog").get_by_role("button", name="Shelve").tap()
+    confirm(page, "Shelve", reason="Being drained")
     expect(page.locator("main")).to_contain_text("Shelved until")
     assert depot.alarm("T2", "bx_high").reason == "Being drained"
+    page.get_by_role("button", name="Unshelve T2").tap()
+    confirm(page, "Unshelve")
+    expect(page.locator("main")).not_to_contain_text("Shelved until")
+
+    page.goto(f"{depot.url}/#/tank/T2")
+    page.get_by_role("button", name="Take out of service").tap()
+    confirm(page, "Take out of service", reason="Cleaning")
+    expect(page.locator(".heading")).to_contain_text("Out of service: Cleaning")
+    page.get_by_role("button", name="Return to service").tap()
+    confirm(page, "Return to service")
+    assert not depot.alarm("T2", "out_of_service").active
 
     for name, sign in [
         ("", ".card"),
@@ -143,7 +166,7 @@ def test_logging_in_and_shelving_on_a_phone(depot, browser):
     assert faults == []
 
 
-def test_the_overview_is_live_and_says_loudly_when_it_is_not(depot, browser):
+def test_a_fault_leaves_a_gap_and_a_lost_daemon_is_said_loudly(depot, browser):
     depot.sections["web"]["listen"] = f"127.0.0.1:{free_port()}"
     depot.start()
     page, _ = open_page(browser, f"{depot.url}/")
@@ -152,6 +175,14 @@ def test_the_overview_is_live_and_says_loudly_when_it_is_not(depot, browser):
     depot.second.simulators["permittivity"].unplug()
     expect(second).to_contain_text("No usable reading")
     expect(second).not_to_contain_text("30.00")
+    depot.second.simulators["permittivity"].replug()
+    expect(second).to_contain_text("30.00")
+
+    page.goto(f"{depot.url}/#/tank/T2?span=300000")
+    line = page.wait_for_function(
+        "() => document.querySelector('.chart')?.data?.find((t) => t.name === 'bx_percent').y"
+    )
+    assert [bx for bx, _ in groupby(line.json_value())][:3] == [30, None, 30]
 
     depot.kill()
     expect(page.get_by_role("alert")).to_contain_text("No connection to the daemon")

@@ -18,7 +18,6 @@ export function drawFrame(current) {
   const { system, session, lost } = depot;
   const site = system ? (system.name ?? system.site) : "blendwatch";
   const waiting = depot.alarms.filter(needsAcknowledging);
-  const trouble = troubleWords();
   render(
     document.getElementById("frame"),
     h(
@@ -37,10 +36,15 @@ export function drawFrame(current) {
     system && h("time", { title: system.timezone }, localMinutes(system.time)),
     session?.user && button(`Log out ${session.user}`, logOut),
   );
-  render(document.getElementById("banner"), trouble);
-  document.body.classList.toggle("not-live", Boolean(trouble));
+  warn(troubleWords());
   const lead = waiting.length ? `(${waiting.length}) ` : "";
   document.title = (lost ? "NO CONNECTION: " : lead) + site;
+}
+
+/** Says why the page is not live, and fades it. Without words, it is live. */
+export function warn(words) {
+  render(document.getElementById("banner"), words);
+  document.body.classList.toggle("not-live", Boolean(words));
 }
 
 function link([name, words], current, waiting) {

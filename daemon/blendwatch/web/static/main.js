@@ -2,7 +2,7 @@
 //
 // A page is a function that fills an element, and returns a function that updates it.
 
-import { drawFrame } from "./frame.js";
+import { drawFrame, warn } from "./frame.js";
 import { h } from "./lib/dom.js";
 import { depot, watch } from "./lib/live.js";
 import { alarmsPage } from "./pages/alarms.js";
@@ -37,7 +37,12 @@ function show() {
     const leaving = new AbortController();
     shown = { key, leaving, update: page(element, argument, leaving.signal) };
   }
-  shown.update?.();
+  try {
+    shown.update?.();
+  } catch (error) {
+    warn("This page cannot be brought up to date. Reload it.");
+    throw error;
+  }
 }
 
 addEventListener("hashchange", show);

@@ -23,6 +23,9 @@ export async function refresh() {
   const news = await ask().catch(() => ({ lost: true }));
   if (own !== newest) return;
   timer = setTimeout(refresh, EVERY_MS);
+  // A wall display stays open through upgrades, and must not go on with the old version's page.
+  if (depot.system && news.system && depot.system.version !== news.system.version)
+    location.reload();
   Object.assign(depot, news);
   if (news.system) setClock(news.system.timezone, news.system.time);
   onChange();

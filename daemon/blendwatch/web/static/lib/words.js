@@ -26,11 +26,11 @@ export function phrase(word) {
   return word[0].toUpperCase() + word.slice(1).replaceAll("_", " ");
 }
 
-/** Each verdict's words, and how abnormal it is. */
+/** Each verdict of a reading that has a Bx: its words, and how abnormal it is. */
 export const VERDICTS = {
   pass: ["Pass", "normal"],
   conditional_pass: ["Conditional pass", "normal"],
   conditional_fail: ["Conditional fail", "warning"],
   fail: ["Fail", "critical"],
-  unknown: ["No verdict", "unknown"],
+  unknown: ["No limit", "normal"],
 };

@@ -93,6 +93,6 @@ function ask(alarm, verb, fields) {
     await send(`alarms/${verb.toLowerCase()}`, { ...values, hours, subject, kind, occurrence });
     await refresh();
   };
-  const title = `${subject}: ${alarm.title}`;
+  const title = `${alarm.title}: ${subject.replace(":", " ")}`;
   dialog(title, alarm.message, [fields, nameField(depot.session)], verb, submit);
 }

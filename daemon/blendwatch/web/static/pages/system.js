@@ -85,7 +85,7 @@ function instruments(all) {
     each.identity ?? UNKNOWN,
     each.tanks.map((id, index) => [index > 0 && ", ", tankLink(id, id)]),
   ];
-  const worstFirst = all.toSorted((a, b) => (a.category === "ok") - (b.category === "ok"));
+  const worstFirst = [...all].sort((a, b) => (a.category === "ok") - (b.category === "ok"));
   const headers = ["Instrument", "State", "Driver", "Identity", "Tanks"];
   return table(headers, worstFirst.map(row), "The site file names no instrument.");
 }

@@ -32,7 +32,6 @@ function verdict(tank) {
   if (tank.stale)
     return status(level(tank, "unknown"), tank.time ? "Not being read" : "No reading yet");
   if (tank.bx_percent == null) return status(level(tank, "unknown"), "No usable reading");
-  if (tank.verdict === "unknown") return status("normal", "No limit");
   const [words, abnormality] = VERDICTS[tank.verdict];
   return status(level(tank, abnormality), words);
 }
