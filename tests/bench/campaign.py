@@ -5,7 +5,6 @@ left to the machine's timing.
 """
 
 import argparse
-import logging
 import random
 import shutil
 import sys
@@ -156,7 +155,6 @@ def main():
     parser.add_argument("--kills", type=int, default=200)
     parser.add_argument("--seed", type=int, default=1)
     options = parser.parse_args()
-    logging.disable(logging.WARNING)  # The subscriber would remark on every broker restart.
     folder = Path(tempfile.mkdtemp(prefix="campaign-"))
     print(f"Seed {options.seed}. Files are in {folder}, and stay there on a failure.", flush=True)
     started_s = time.monotonic()
