@@ -36,7 +36,7 @@ class FloodGuard(logging.Filter):
         with self._lock:
             if self._clock() >= self._window_end_s:
                 self._window_end_s = self._clock() + WINDOW_S
-                self._left_out = {k: n - BURST for k, n in self._counts.items() if n > BURST}
+                self._left_out.update({k: n - BURST for k, n in self._counts.items() if n > BURST})
                 self._counts = {}
             count = self._counts[kind] = self._counts.get(kind, 0) + 1
             left_out = self._left_out.pop(kind, 0)

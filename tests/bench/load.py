@@ -57,7 +57,7 @@ def heavy(folder, scale):
     with stage(folder / "single", 200, interval_s=1, repeats=1) as (depot, truths, *_, subscriber):
         plain_us = _plain_loop_us(depot, 60 * scale)
         run = _run_daemon(depot, 200, 300 * scale)
-        yield _against_plain("3 exchanges each", run.cpu_us_per_reading, plain_us)
+        yield _against_plain("no repeats", run.cpu_us_per_reading, plain_us)
         yield "Missed cycles in that run", run.missed_cycles, "0", run.missed_cycles == 0
         yield (
             "Peak memory in that run",
@@ -83,7 +83,7 @@ def heavy(folder, scale):
     with stage(folder / "repeated", 200, interval_s=1) as (depot, *_):
         plain_us = _plain_loop_us(depot, 30 * scale)
         run = _run_daemon(depot, 200, 60 * scale)
-    yield _against_plain("the default 11 exchanges", run.cpu_us_per_reading, plain_us)
+    yield _against_plain("default repeats", run.cpu_us_per_reading, plain_us)
 
 
 def ordinary(folder, scale):

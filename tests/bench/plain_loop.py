@@ -6,6 +6,7 @@ no store, uncertainty, alarms or dashboard. It prints its CPU seconds per readin
 
 import json
 import os
+import socket
 import sys
 import time
 import tomllib
@@ -26,6 +27,9 @@ def connect(manager, instruments, tank):
     for link in (meter, probe, sound):
         link.read_termination = link.write_termination = "\n"
     sound.write_termination = "\r"
+    # Or each write that a query follows would wait 40 ms. pyvisa-py has no setting for it.
+    raw_socket = manager.visalib.sessions[meter.session].interface
+    raw_socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     meter.write("FUNC:IMP CPD;:TRIG:SOUR BUS;:INIT:CONT ON;:FREQ 100000")
     probe.write("CONF:FRES DEF,DEF")
     sound.write_raw(b"#")
@@ -37,31 +41,35 @@ def connect(manager, instruments, tank):
     return meter, probe, sound
 
 
-def read_meter(meter):
-    return float(meter.query(":TRIG:IMM;*OPC?;:FETC?;:FUNC:IMP?;:FREQ?").split(";")[1][:12])
+def read_meter(meter, repeats):
+    values = []
+    for _ in range(repeats):
+        meter.write("TRIG:IMM")
+        meter.query("*OPC?")
+        values.append(float(meter.query("FETC?").split(",")[0]))
+    assert (meter.query("FUNC:IMP?"), float(meter.query("FREQ?"))) == ("CPD", 1e5)
+    return fmean(values)
 
 
-def read_probe(probe):
-    ohms = float(probe.query("READ?;:FUNC?").split(";")[0])
+def read_probe(probe, repeats):
+    ohms = fmean(float(probe.query("READ?")) for _ in range(repeats))
+    assert probe.query("FUNC?") == '"FRES"'
     return (-3.9083e-3 + (3.9083e-3**2 + 2.31e-6 * (1 - ohms / 100)) ** 0.5) / -1.155e-6
 
 
-def read_sound(sound):
-    sound.query("S")
-    return int(sound.read().strip("> \r")) / 1000
+def read_sound(sound, repeats):
+    values = []
+    for _ in range(repeats):
+        sound.query("S")
+        values.append(int(sound.read().strip("> \r")) / 1000)
+    return fmean(values)
 
 
 def measure(tank, links):
-    farads, celsius, speed = (
-        fmean(read(link) for _ in range(tank[key].get("repeats", default)))
-        for key, default, read, link in zip(
-            ("permittivity", "temperature", "sound"),
-            (5, 3, 3),
-            (read_meter, read_probe, read_sound),
-            links,
-            strict=True,
-        )
-    )
+    meter, probe, sound = links
+    farads = read_meter(meter, tank["permittivity"].get("repeats", 5))
+    celsius = read_probe(probe, tank["temperature"].get("repeats", 3))
+    speed = read_sound(sound, tank["sound"].get("repeats", 3))
     cell, kelvin = tank["permittivity"], celsius + 273.15
     permittivity = (farads * 1e12 - cell["stray_pf"]) / cell["cell_pf"]
     bx = (permittivity - 3.30737 + 3.93336e-3 * kelvin) / (2.30867e-2 - 3.96618e-5 * kelvin)

@@ -26,10 +26,13 @@ def test_a_stall_and_a_kill_lose_nothing_and_points_keep_their_times(depot, infl
         depot.sections["influxdb"] = influxdb.section | {"url": url, "timeout_s": 1}
         relay.stalled = True
         depot.start()
-        wait_until(lambda: "timed out" in depot.log)
+        alarm = depot.wait_for_alarm("destination:influxdb", "destination_down")
+        assert "no answer within 1 s" in alarm.message
         depot.kill()
-        relay.stalled = False
         depot.start()
+        depot.wait_for_reading("T1", count=8)
+        assert depot.alarm("destination:influxdb", "destination_down") == alarm
+        relay.stalled = False
         wait_for_all_so_far(depot, influxdb)
 
 

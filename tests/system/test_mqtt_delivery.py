@@ -168,3 +168,17 @@ def test_a_broker_that_cannot_prove_its_name_gets_nothing(depot, tmp_path, serve
             {"ca_file": tls.ca} if trusted else {}
         )
         assert "certificate verify failed" in blendwatch("probe", depot.write(), status=1).stdout
+
+
+def test_a_message_too_large_for_the_broker_is_set_aside_and_blocks_nothing(depot, tmp_path):
+    depot.add_tank("T1", bx_percent=40)
+    with (
+        Mosquitto(tmp_path / "mqtt", extra="max_packet_size 1000") as broker,
+        Subscriber(broker.start()) as subscriber,
+    ):
+        depot.sections["mqtt"] = {"url": broker.url}
+        depot.start()
+        subscriber.wait_for(BX_HIGH)
+        blendwatch("alarms", depot.site_file, "ack", "T1", "bx_high", "--note", "\u00e9" * 150)
+        wait_for_all_so_far(depot, subscriber)
+    assert "limit of 1000 bytes" in blendwatch("refused", depot.site_file).stdout

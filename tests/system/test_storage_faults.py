@@ -129,6 +129,19 @@ def test_a_store_from_a_newer_version_is_refused_untouched(depot):
     assert {file: file.read_bytes() for file in depot.data_dir.iterdir()} == before
 
 
+def test_a_store_locked_by_another_program_stops_neither_alarms_nor_the_stop(depot, broker):
+    tank = depot.add_tank("T1")
+    depot.sections["mqtt"] = {"url": broker.url}
+    depot.start()
+    depot.wait_for_reading("T1")
+    path = depot.data_dir / "blendwatch.sqlite"
+    with Subscriber(broker) as subscriber, closing(sqlite3.connect(path, timeout=60)) as other:
+        other.execute("BEGIN IMMEDIATE")
+        assert_alarms_go_on(tank, subscriber)
+        depot.stop()
+    assert "the stop is cut short" in depot.log
+
+
 def test_a_second_daemon_on_the_same_data_is_refused(depot):
     depot.add_tank("T1")
     depot.start()

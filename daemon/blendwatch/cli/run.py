@@ -34,6 +34,7 @@ def run(
 
     from blendwatch.logs import log_to_stderr
     from blendwatch.monitor.daemon import Daemon, owned_pipeline, run_once
+    from blendwatch.monitor.signals import obey_signals
     from blendwatch.site import load_site
 
     log_to_stderr(as_json=log_format is LogFormat.json)
@@ -46,7 +47,7 @@ def run(
         return
     with owned_pipeline(site) as pipeline:
         daemon = Daemon(site_file, pipeline)
-        daemon.obey_signals()
+        obey_signals(daemon.stop, daemon.reload)
         if early_reloads:
             daemon.reload()
         daemon.run()

@@ -37,11 +37,11 @@ class Contents:
         if quantity == "dissipation":
             return 0.0006 if self.fill != "water" else 2.0
         true_value = {
-            "capacitance_pf": lambda: self._permittivity() * CELL_PF + STRAY_PF,
-            "temperature_c": lambda: self.temperature_c,
-            "sound_speed_m_s": self._sound_speed_m_s,
-            "level_mm": lambda: self.level_mm,
-        }[quantity]()
+            "capacitance_pf": self._permittivity() * CELL_PF + STRAY_PF,
+            "temperature_c": self.temperature_c,
+            "sound_speed_m_s": self._sound_speed_m_s(),
+            "level_mm": self.level_mm,
+        }[quantity]
         return self.noise.gauss(true_value, _NOISE[quantity])
 
     def _permittivity(self) -> float:

@@ -16,6 +16,7 @@ from blendwatch.demo.depot import SimulatedDepot
 from blendwatch.demo.history import make_history
 from blendwatch.demo.screen import screen
 from blendwatch.monitor.daemon import Daemon, owned_pipeline
+from blendwatch.monitor.signals import obey_signals
 from blendwatch.site import load_site
 from blendwatch.site.writing import create_site_file, to_toml
 from blendwatch.store import positions
@@ -44,7 +45,7 @@ def run_demo(
             if site.influxdb:
                 positions.rewind(pipeline.ledger, "influxdb", since_ms=0)
             daemon = Daemon(site_file, pipeline)
-            daemon.obey_signals()
+            obey_signals(daemon.stop, daemon.reload)
             ended = threading.Event()
             arguments = (depot, daemon, site_file, duration_s, ended)
             presenter = threading.Thread(target=_present, args=arguments, name="presenter")

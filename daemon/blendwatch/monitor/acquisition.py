@@ -109,14 +109,14 @@ class Acquisition:
         health = instrument.health
         category: str = health.category
         message = health.message
+        advice = [text for culprit, text in list(station.faults.values()) if culprit == name]
         if station.overdue_s():
             category, message = "failure", "its driver does not return. Power-cycle it."
         elif name in station.crashed:
             category, message = "failure", "its driver has a fault. The daemon's log shows where."
-        elif category == "function_check" and instrument.identity is None:
+        elif category == "function_check" and not advice:  # It has not been read yet.
             category = "unknown"
         elif message:
-            advice = [text for culprit, text in list(station.faults.values()) if culprit == name]
             message = " ".join([f"{message.rstrip('.')}.", *advice[:1]])
         driver, tanks = station.settings[name].driver, self._tanks_by_instrument.get(name, ())
         return InstrumentHealth(name, driver, category, message, instrument.identity, tanks)

@@ -86,12 +86,18 @@ def _ask(site: Site, request: dict[str, Any]) -> dict[str, Any]:
         number = requests.ask(db, {**request, "asked_s": now().monotonic_s})
 
         def answered() -> dict[str, Any] | None:
-            if _take(lock):
-                ledger = Ledger(db, lock)
-                serve(Pipeline(site, ledger, now()))
-                if ledger.problem:
-                    raise StoreError(ledger.problem)
-            return requests.answer_to(db, number)
+            if (found := requests.answer_to(db, number)) or not _take(lock):
+                return found
+            ledger = Ledger(db, lock)
+            serve(Pipeline(site, ledger, now()))
+            if ledger.problem:
+                raise StoreError(ledger.problem)
+            if found := requests.answer_to(db, number):
+                return found
+            raise BlendwatchError(
+                "The daemon ended while it was doing this. See whether it was done, and if not "
+                "try again."
+            )
 
         try:
             answer = _wait_for(answered, PATIENCE_S, "did not answer")

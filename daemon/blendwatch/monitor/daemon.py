@@ -1,13 +1,13 @@
 """The running daemon: wires the parts together, and supervises them from the main thread."""
 
 import logging
-import signal
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from queue import Empty, SimpleQueue
+from textwrap import shorten
 
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.events import Action, Alarm, Event
@@ -60,6 +60,8 @@ def run_once(site: Site) -> list[Reading]:
             return pipeline.process(sample_once(site, site.tanks))
         finally:
             outputs.stop()
+            with suppress(StoreError):  # The next run will try again.
+                Housekeeper(pipeline.ledger, lambda: site).tidy()
 
 
 class Daemon:
@@ -108,11 +110,6 @@ class Daemon:
     def reload(self) -> None:
         self._reload_asked = True
         self._inbox.put(None)
-
-    def obey_signals(self) -> None:
-        signal.signal(signal.SIGTERM, lambda *_: self.stop())
-        signal.signal(signal.SIGINT, lambda *_: self.stop())
-        signal.signal(signal.SIGHUP, lambda *_: self.reload())
 
     def run(self) -> None:
         self.dashboard.start()
@@ -190,7 +187,7 @@ class Daemon:
                 raise InputError("A change of the site's `id` or `data_dir` needs a restart.")
             self.dashboard.check(site)
         except BlendwatchError as error:
-            self._site_file_problem = str(error)
+            self._site_file_problem = shorten(str(error), 400)  # The log has all of it.
             log.error("The site file was refused, and the old one stays in force:\n%s", error)
             return
         self._site_file_problem = None
@@ -200,7 +197,6 @@ class Daemon:
         log.info("Reloaded %s.", self._site_file)
 
     def _shut_down(self) -> None:
-        """The waits add up to less than 4.5 s, whatever hangs."""
         self._schedule.stop()
         self._acquisition.stop()
         self._housekeeper.stop()

@@ -78,9 +78,10 @@ class Housekeeper:
         if elapsed_s >= _TIDY_EVERY_S or self._used_bytes > _budget_bytes(site):
             self._tidied_s += elapsed_s
             retention.mark_running_time(self._ledger, elapsed_s)
-            self._tidy(site)
+            self.tidy()
 
-    def _tidy(self, site: Site) -> None:
+    def tidy(self) -> None:
+        site = self._current_site()
         ledger, names = self._ledger, site.data_destinations
         self._repeat(lambda: rollups.catch_up(ledger.db))
         self._repeat(lambda: retention.prune_by_age(ledger, site.storage.raw_days, names))

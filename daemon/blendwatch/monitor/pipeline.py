@@ -74,12 +74,14 @@ class Pipeline:
         return {t: each.checked_ms for t, each in self._calibrations.items() if each.checked_ms}
 
     def _record(self, readings: Sequence[Reading], events: Sequence[Event]) -> list[Event]:
-        for event in events:
+        recorded = self.ledger.record(readings, events)
+        for event in recorded:
             alarm = event.alarm
             level = logging.WARNING if alarm.state == "unacknowledged" else logging.INFO
             said = f"by {event.by}" if event.by else alarm.message
-            log.log(level, "%s %s: %s", f"{alarm.subject} {alarm.kind}", event.change, said)
-        return self.ledger.record(readings, events)
+            what = " ".join(dict.fromkeys([alarm.subject, alarm.kind, event.change]))
+            log.log(level, "%s: %s", what, said)
+        return recorded
 
     def _take_up_calibrations(self) -> None:
         with suppress(StoreError):  # Those in memory stay in force.

@@ -29,7 +29,8 @@ class Output(ABC):
     def __init__(self, name: str, ledger: Ledger) -> None:
         self.name = name
         self.ledger = ledger
-        self.problem: str | None = None
+        # A restart mends nothing: the last problem stands until a delivery succeeds.
+        self.problem: str | None = ledger.get(f"{name}.problem")
         self._news = threading.Event()
         self._stopping = threading.Event()
         self._thread = threading.Thread(target=self._run, name=f"output {name}", daemon=True)
@@ -100,10 +101,14 @@ class Output(ABC):
             problem = str(error) if known else f"Unforeseen {type(error).__name__} in delivery."
             if problem != self.problem:
                 log.warning("%s: %s", self.name, problem)
-            self.problem = problem
+            self._note(problem)
             self.disconnect(clean=False)
             raise error if isinstance(error, DeliveryError) else DeliveryError(problem) from None
         if self.problem:
             log.info("%s: delivering again.", self.name)
-            self.problem = None
+            self._note(None)
         return rest_s
+
+    def _note(self, problem: str | None) -> None:
+        self.problem = problem
+        self.ledger.put(f"{self.name}.problem", problem)

@@ -24,7 +24,7 @@ class General(Section):
     id: Id
     name: str | None = Field(None, max_length=200)
     timezone: Annotated[str, AfterValidator(_known_zone)] = "UTC"
-    data_dir: SitePath = Field("data", validate_default=True)  # type: ignore[assignment]
+    data_dir: SitePath = Field("data", validate_default=True)
     simulated: bool = False  # Only a label, on pages and reports. Nothing else depends on it.
 
 

@@ -1,5 +1,6 @@
 """Connections to the store's file, for any thread of any process."""
 
+import json
 import os
 import sqlite3
 import threading
@@ -14,7 +15,7 @@ from blendwatch.store.format import stored_version, upgrade
 FILE_NAME = "blendwatch.sqlite"
 _BUSY_TIMEOUT_S = 5.0
 _IDLE_CONNECTIONS = 4
-_WAL_KEPT_BYTES = 4_000_000
+WAL_BYTES = 4_200_000  # SQLite starts it afresh at 1000 pages, unless a reader holds it back.
 
 Transaction = sqlite3.Connection
 Row = tuple[Any, ...]
@@ -32,9 +33,15 @@ def create_empty(path: Path) -> None:
 
 def open_read_only(path: Path) -> sqlite3.Connection:
     """Works on a full or read-only disk too, where SQLite cannot make the WAL's index file."""
-    wal = Path(f"{path}-wal")
-    mode = "mode=ro" if wal.exists() and wal.stat().st_size else "mode=ro&immutable=1"
-    return sqlite3.connect(f"{path.absolute().as_uri()}?{mode}", uri=True)
+    uri, wal = f"{path.absolute().as_uri()}?mode=ro", Path(f"{path}-wal")
+    if wal.exists():  # Some process may be writing, so this needs SQLite's locks.
+        connection = sqlite3.connect(uri, uri=True)
+        with suppress(sqlite3.Error, FileNotFoundError):
+            if not wal.stat().st_size:
+                connection.execute("PRAGMA user_version")
+            return connection
+        connection.close()
+    return sqlite3.connect(f"{uri}&immutable=1", uri=True)
 
 
 class Database:
@@ -76,6 +83,14 @@ class Database:
                     return connection.execute(sql, parameters).fetchall()
             except sqlite3.Error:
                 raise failure from None
+
+    def parse_json(self, stored: str) -> Any:
+        """SQLite has no checksums, so this is where a flipped bit in such a value shows."""
+        try:
+            return json.loads(stored)
+        except ValueError:
+            self.damage = DamagedStoreError(f"{self.path} is damaged: a record is not JSON.")
+            raise self.damage from None
 
     @contextmanager
     def transaction(self) -> Iterator[Transaction]:
@@ -139,7 +154,7 @@ class Database:
         )
         try:
             connection.execute("PRAGMA synchronous = FULL")
-            connection.execute(f"PRAGMA journal_size_limit = {_WAL_KEPT_BYTES}")
+            connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
             upgrade(connection, self.path)
         except BaseException:
             connection.close()

@@ -20,6 +20,8 @@ class NewerStoreError(BlendwatchError):
 
 def translated(error: sqlite3.Error, path: Path) -> StoreError:
     primary_code = getattr(error, "sqlite_errorcode", 0) & 0xFF
+    if str(error).startswith("Could not decode"):  # Python's own, with no code, and the text in it.
+        return DamagedStoreError(f"{path} is damaged: some of its text is not UTF-8.")
     if primary_code in (sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB):
         return DamagedStoreError(f"{path} is damaged: {error}.")
     return StoreError(f"{path} cannot be used: {error}. Check the disk's space and permissions.")

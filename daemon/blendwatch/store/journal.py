@@ -7,8 +7,6 @@ from dataclasses import asdict
 from blendwatch.events import Alarm, Event
 from blendwatch.store.database import Database, Row, Transaction
 
-_SELECT = "SELECT id, time_ms, change, author, note, alarm FROM journal"
-
 
 def insert(transaction: Transaction, events: Sequence[Event]) -> None:
     transaction.executemany(
@@ -22,20 +20,22 @@ def _row(event: Event) -> Row:
     return (*head, event.change, event.by, event.note, json.dumps(asdict(alarm)))
 
 
-def _event(row: Row) -> Event:
-    number, time_ms, change, by, note, alarm = row
-    return Event(time_ms, change, Alarm(**json.loads(alarm)), by, note, number)
+def _events(db: Database, clauses: str, parameters: Sequence[object] = ()) -> list[Event]:
+    sql = f"SELECT id, time_ms, change, author, note, alarm FROM journal {clauses}"
+    return [
+        Event(time_ms, change, Alarm(**db.parse_json(alarm)), by, note, number)
+        for number, time_ms, change, by, note, alarm in db.read(sql, parameters)
+    ]
 
 
 def after(db: Database, number: int, limit: int) -> list[Event]:
-    return list(
-        map(_event, db.read(f"{_SELECT} WHERE id > ? ORDER BY id LIMIT ?", (number, limit)))
-    )
+    return _events(db, "WHERE id > ? ORDER BY id LIMIT ?", (number, limit))
 
 
 def newest_of_each_alarm(db: Database) -> list[Event]:
-    sql = f"{_SELECT} WHERE id IN (SELECT max(id) FROM journal GROUP BY subject, kind) ORDER BY id"
-    return list(map(_event, db.read(sql)))
+    return _events(
+        db, "WHERE id IN (SELECT max(id) FROM journal GROUP BY subject, kind) ORDER BY id"
+    )
 
 
 def search(
@@ -57,11 +57,11 @@ def search(
         "id < ?": before_id,
     }
     given = {sql: value for sql, value in conditions.items() if value is not None}
-    rows = db.read(
-        f"{_SELECT} WHERE {' AND '.join(given) or 'true'} ORDER BY id DESC LIMIT ?",
+    return _events(
+        db,
+        f"WHERE {' AND '.join(given) or 'true'} ORDER BY id DESC LIMIT ?",
         (*given.values(), -1 if limit is None else limit),
     )
-    return list(map(_event, rows))
 
 
 def first_id_since(db: Database, time_ms: int) -> int | None:

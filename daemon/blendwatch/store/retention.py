@@ -1,10 +1,9 @@
 """Removes old readings: by age once they are delivered, and past the disk budget in any case."""
 
 from collections.abc import Sequence
-from pathlib import Path
 
 from blendwatch.store import positions, rollups
-from blendwatch.store.database import Database
+from blendwatch.store.database import WAL_BYTES, Database
 from blendwatch.store.ledger import Ledger
 
 _CHUNK = 2000
@@ -12,15 +11,15 @@ _ALWAYS_KEPT = 1000  # Should something else fill the budget, live delivery stil
 
 
 def used_bytes(db: Database) -> int:
-    """The store's size with its WAL, less the pages that are free for reuse."""
+    """The store's size, less the pages that are free for reuse, with an allowance for its WAL.
+
+    The WAL's real size would mislead: a long reader swells it, and pruning only adds to that.
+    """
     [(pages,)] = db.read(
         "SELECT (page_count - freelist_count) * page_size"
         " FROM pragma_page_count, pragma_freelist_count, pragma_page_size"
     )
-    try:
-        return int(pages) + Path(f"{db.path}-wal").stat().st_size
-    except FileNotFoundError:
-        return int(pages)
+    return int(pages) + WAL_BYTES
 
 
 def mark_running_time(ledger: Ledger, elapsed_s: float) -> None:
@@ -66,8 +65,6 @@ def _remove_oldest(ledger: Ledger, up_to_id: int) -> list[int]:
         with ledger.db.transaction() as transaction:
             transaction.execute("DELETE FROM readings WHERE id <= ?", rows[-1])
         ledger.put(positions.PRUNED_KEY, rows[-1][0])
-        # Or the deletion itself, waiting in the WAL, would count against the budget.
-        ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)")
     return [number for (number,) in rows]
 
 

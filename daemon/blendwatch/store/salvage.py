@@ -5,6 +5,7 @@ import shutil
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, suppress
+from itertools import islice
 from pathlib import Path
 
 from blendwatch.store.database import Database, Row, open_read_only
@@ -18,6 +19,23 @@ _BULK_TABLES = ("readings", "rollups")
 _FRESH_NAME = "salvage.sqlite"
 _PAGE_ROWS = 2000
 _BAD_ROW = (sqlite3.IntegrityError, sqlite3.ProgrammingError)
+
+# What makes the salvaged rows a consistent store again.
+_MENDS = (
+    "DELETE FROM state WHERE NOT json_valid(value)",
+    "DELETE FROM journal WHERE NOT json_valid(alarm)",
+    "DELETE FROM requests",
+    "INSERT OR IGNORE INTO latest SELECT tank, max(id), seq FROM readings GROUP BY tank",
+    # Keeps one row: the old position, or failing that one that counts no reading twice.
+    "DELETE FROM rollup_position WHERE rowid < (SELECT max(rowid) FROM rollup_position)",
+    """UPDATE rollup_position SET reading_id = iif(
+        NOT EXISTS (SELECT * FROM rollups), 0, min(iif(reading_id, reading_id, last_id), last_id))
+    FROM (SELECT coalesce(max(reading_id), 0) AS last_id FROM latest)""",
+    # With the delivery positions lost, all is sent again rather than any of it skipped.
+    """INSERT INTO state SELECT column1, '0' FROM (VALUES
+        ('mqtt.reading_id'), ('mqtt.event_id'), ('influxdb.reading_id'), ('influxdb.event_id'))
+    WHERE NOT EXISTS (SELECT * FROM state) AND EXISTS (SELECT * FROM latest)""",
+)
 
 
 def damaged_files(db: Database) -> tuple[str, ...]:
@@ -65,32 +83,33 @@ def _salvage(damaged: Path, fresh: Database) -> None:
         tables = [table for table in tables if table not in _BULK_TABLES]
     with closing(open_read_only(damaged)) as source:
         for table in tables:
-            width = len(fresh.read("SELECT name FROM pragma_table_info(?)", (table,)))
-            insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * width)})"
-            for rows in _readable_rows(source, table):
+            columns = fresh.read("SELECT name, pk FROM pragma_table_info(?) ORDER BY pk", (table,))
+            insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
+            rows = _readable_rows(source, table, [name for name, in_key in columns if in_key])
+            while page := list(islice(rows, _PAGE_ROWS)):
                 with fresh.transaction() as transaction, suppress(*_BAD_ROW):
-                    transaction.executemany(insert, rows)
+                    transaction.executemany(insert, page)
     with fresh.transaction() as transaction:
-        transaction.execute(
-            "INSERT OR IGNORE INTO latest SELECT tank, max(id), seq FROM readings GROUP BY tank"
-        )
+        for statement in _MENDS:
+            transaction.execute(statement)
 
 
-def _readable_rows(source: sqlite3.Connection, table: str) -> Iterator[list[Row]]:
-    """A table's rows, stepping over the pages that cannot be read."""
+def _readable_rows(source: sqlite3.Connection, table: str, key: list[str]) -> Iterator[Row]:
+    """A table's rows, stepping over the pages that cannot be read. Some may come twice."""
     try:
         [(last,)] = source.execute(f"SELECT coalesce(max(rowid), 0) FROM {table}")
         [(first,)] = source.execute(f"SELECT coalesce(min(rowid), 0) FROM {table}")
     except sqlite3.Error:
-        # It has no row ids or no readable end: take it from the start, as far as it goes.
-        with suppress(sqlite3.Error):
-            cursor = source.execute(f"SELECT * FROM {table}")
-            while rows := cursor.fetchmany(100):
-                yield rows
+        # It has no row ids or no readable end: take it from each end, as far as it goes.
+        for direction in ("ASC", "DESC"):
+            order = ", ".join(f"{column} {direction}" for column in key or ["rowid"])
+            with suppress(sqlite3.Error):
+                yield from source.execute(f"SELECT * FROM {table} ORDER BY {order}")
+                return
         return
     # A damaged id must not make this endless.
     for start in range(max(first, last - 10**9), last + 1, _PAGE_ROWS):
-        yield _rows_between(source, table, start, start + _PAGE_ROWS)
+        yield from _rows_between(source, table, start, start + _PAGE_ROWS)
 
 
 def _rows_between(source: sqlite3.Connection, table: str, start: int, end: int) -> list[Row]:

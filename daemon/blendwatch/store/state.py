@@ -8,7 +8,7 @@ from blendwatch.store.database import Database, Transaction
 
 
 def load(db: Database) -> dict[str, Any]:
-    return {key: json.loads(value) for key, value in db.read("SELECT key, value FROM state")}
+    return {key: db.parse_json(value) for key, value in db.read("SELECT key, value FROM state")}
 
 
 def save(transaction: Transaction, values: Mapping[str, object]) -> None:

@@ -10,6 +10,7 @@ from blendwatch.outputs.influx.lines import reading_line
 from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site.destinations import InfluxDb
 from blendwatch.store import refusals
+from support import wait_until
 from support.records import open_ledger, record_readings
 
 
@@ -62,7 +63,7 @@ def test_a_request_that_is_too_large_is_halved_and_keeps_its_order(server, outpu
 @pytest.mark.parametrize(
     ("status", "words"),
     [
-        (422, "failure writing points to database"),
+        (422, "failure writing points to database: partial write: field type conflict"),
         (400, "unable to parse 'tank': bad"),
         (500, "partial write: points beyond retention policy dropped=1"),
     ],
@@ -85,6 +86,8 @@ def test_a_line_that_spoils_its_whole_batch_is_found_and_set_aside(server, outpu
         ((503, "", ("Retry-After", "999999")), 300),
         ((503, "", ("Retry-After", "Fri, 01 Jan 2027 00:00:00 GMT")), 0),
         ((500, "timeout"), 0),
+        ((400, "partial write: max-series-per-database limit exceeded: (1) dropped=20"), 0),
+        ((422, "Adding a new database would exceed limit of 5 databases"), 0),
         ((401, '{"message": "token s3cret is unknown"}'), 0),
         ((403, "forbidden"), 0),
         ((400, "Client sent an HTTP request to an HTTPS server."), 0),
@@ -100,6 +103,17 @@ def test_any_other_answer_keeps_the_data(server, output, answer, wait_s):
     assert "s3cret" not in str(raised.value)
     assert (output.health().backlog, output.health().set_aside) == (20, 0)
     assert len(server.requests) == 1
+
+
+def test_batches_grow_while_writes_succeed_and_start_small_again_after_a_failure(server, output):
+    sizes = []
+    server.answer = lambda lines: sizes.append(len(lines)) or (504 if len(lines) > 100 else 204, "")
+    record_readings(output.ledger, 380)
+    output.start()
+    wait_until(lambda: len(server.stored) == 400)
+    output.stop()
+    output.join(60)
+    assert sizes == [50, 100, 200, 50, 100, 100]
 
 
 def test_a_whole_number_stays_a_float_and_what_is_unknown_is_absent(output):

@@ -7,8 +7,9 @@ from hypothesis import strategies as st
 
 from blendwatch.events import Alarm, Event
 from blendwatch.reading import DECIMALS, Estimate, Raw, Reading
-from blendwatch.store import Database, StoreError, readings, salvage
+from blendwatch.store import Database, StoreError, positions, readings, rollups, salvage
 from blendwatch.store import ledger as ledger_module
+from blendwatch.store.database import open_read_only
 from support.records import START_MS, open_ledger, record_readings
 
 
@@ -123,3 +124,63 @@ def test_another_programs_database_is_set_aside_and_not_adopted(tmp_path):
         other.execute("CREATE TABLE recipes (name)")
     with open_ledger(tmp_path) as ledger:
         assert len(salvage.damaged_files(ledger.db)) == 1
+
+
+def ruin_page(path, page):
+    with path.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"\xff" * 4096)
+
+
+def pages_of(db, table):
+    sql = "SELECT pageno FROM dbstat WHERE name = ? AND pagetype = 'leaf'"
+    return [page for (page,) in db.read(sql, (table,))]
+
+
+def test_summaries_survive_a_ruined_page_and_are_carried_on_without_double_counting(tmp_path):
+    def summarised(db):
+        return db.read("SELECT sum(readings) FROM rollups WHERE span = 1")[0][0]
+
+    with open_ledger(tmp_path) as ledger:
+        for tank in range(400):
+            record_readings(ledger, 1, tank=f"T{tank}")
+        rollups.catch_up(ledger.db)
+        pages = pages_of(ledger.db, "rollups")
+    ruin_page(ledger.db.path, pages[len(pages) // 2])
+    with open_ledger(tmp_path) as ledger:
+        ledger.repair()
+        saved = summarised(ledger.db)
+        assert 400 - 400 / len(pages) * 2 < saved < 400
+        record_readings(ledger, 7)
+        rollups.catch_up(ledger.db)
+        assert summarised(ledger.db) == saved + 7
+
+
+def test_lost_delivery_positions_mean_sending_again_and_never_skipping(tmp_path):
+    with open_ledger(tmp_path) as ledger:
+        positions.enrol(ledger, "mqtt")
+        record_readings(ledger, 500)
+        [page] = pages_of(ledger.db, "state")
+    ruin_page(ledger.db.path, page)
+    with open_ledger(tmp_path) as ledger:
+        positions.enrol(ledger, "mqtt")
+        assert positions.waiting(ledger, "mqtt") == 500
+
+
+@pytest.mark.parametrize("flipped", [b'\xa2kind"', b'#kind"'], ids=["not-utf-8", "not-json"])
+def test_a_flipped_bit_in_a_record_is_damage_that_costs_only_that_record(tmp_path, flipped):
+    with open_ledger(tmp_path) as ledger:
+        ledger.record([], [Event(START_MS, "raised", Alarm(t, "bx_high")) for t in ("T1", "T2")])
+    path = ledger.db.path
+    path.write_bytes(path.read_bytes().replace(b'"T1", "kind"', b'"T1", ' + flipped))
+    with open_ledger(tmp_path) as ledger:
+        assert [event.alarm.subject for event in ledger.newest_events()] == ["T2"]
+        assert len(salvage.damaged_files(ledger.db)) == 1
+
+
+def test_a_reader_takes_the_locks_even_when_the_wal_is_empty(ledger):
+    record_readings(ledger, 1)
+    ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)")
+    with closing(open_read_only(ledger.db.path)) as reader:
+        record_readings(ledger, 1)
+        assert reader.execute("SELECT count(*) FROM readings").fetchall() == [(2,)]

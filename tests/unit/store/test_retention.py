@@ -1,7 +1,11 @@
+import sqlite3
+from contextlib import closing
+
 import pytest
 
 from blendwatch.events import Alarm, Event
 from blendwatch.store import journal, positions, readings, retention, rollups
+from blendwatch.store.database import WAL_BYTES
 from support.records import START_MS, open_ledger, record_readings
 
 
@@ -51,13 +55,16 @@ def test_past_the_budget_the_oldest_readings_go_counted_and_events_stay(ledger):
     record_readings(ledger, 20_000)
     repeat(lambda: rollups.catch_up(ledger.db))
     ledger.db.read("PRAGMA wal_checkpoint(TRUNCATE)")
-    size_before = ledger.db.path.stat().st_size
-    budget = size_before * 3 // 4
-    repeat(lambda: retention.prune_to_budget(ledger, budget, ["mqtt", "influxdb"]))
+    room = ledger.db.path.stat().st_size * 3 // 4
+    budget = room + WAL_BYTES
+    with closing(sqlite3.connect(ledger.db.path)) as long_reader:
+        long_reader.execute("BEGIN")
+        long_reader.execute("SELECT count(*) FROM readings")
+        repeat(lambda: retention.prune_to_budget(ledger, budget, ["mqtt", "influxdb"]))
 
     kept = stored_seqs(ledger)
     gone = 20_000 - len(kept)
-    assert 500 < gone < 15_000
+    assert 500 < gone <= 8000
     assert kept == list(range(gone + 1, 20_001))
     assert retention.used_bytes(ledger.db) <= budget
     assert ledger.get("dropped") == gone
@@ -66,7 +73,7 @@ def test_past_the_budget_the_oldest_readings_go_counted_and_events_stay(ledger):
     assert positions.waiting_readings(ledger, "mqtt") == len(kept)
     assert len(journal.after(ledger.db, 0, 9)) == 1
     retention.give_back_space(ledger.db)
-    assert ledger.db.path.stat().st_size <= budget
+    assert ledger.db.path.stat().st_size <= room
 
 
 def test_seq_counts_on_after_all_of_a_tanks_readings_were_pruned(tmp_path):

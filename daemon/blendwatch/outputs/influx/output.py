@@ -12,6 +12,8 @@ from blendwatch.site.destinations import InfluxDb
 from blendwatch.store.ledger import Ledger
 
 _GATHER_S = 1.0  # A request costs as much as dozens of lines, so live readings share one.
+# A batch must get through within the timeout, also on a slow link. The largest is about 1 MB.
+_SMALLEST_BATCH, _LARGEST_BATCH = 50, 2000
 
 
 class InfluxOutput(Forwarder):
@@ -20,10 +22,11 @@ class InfluxOutput(Forwarder):
         self._settings = settings
         self._writer: Writer | None = None
         self._gather_until_s = 0.0
+        self._batch = _SMALLEST_BATCH
 
     @property
     def batch(self) -> int:
-        return 2000  # About 1 MB.
+        return self._batch
 
     def step(self) -> float:
         if self.forward_events():
@@ -40,9 +43,14 @@ class InfluxOutput(Forwarder):
         self._write([event_line(self.site_id, event) for event in events])
 
     def send_readings(self, readings: list[Reading]) -> None:
+        started_s = time.monotonic()
         self._write([reading_line(self.site_id, reading) for reading in readings])
+        quick = time.monotonic() - started_s < self._settings.timeout_s / 5
+        if quick and len(readings) == self._batch:
+            self._batch = min(2 * self._batch, _LARGEST_BATCH)
 
     def disconnect(self, clean: bool) -> None:
+        self._batch = _SMALLEST_BATCH
         if self._writer:
             self._writer.close()
             self._writer = None

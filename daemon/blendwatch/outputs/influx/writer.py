@@ -16,11 +16,13 @@ _LONGEST_RETRY_AFTER_S = 300
 # Which status a bad line gets differs between versions (400, 422, even 500), and a 400 may also
 # be about the whole request. So only the server's words can condemn a line.
 _ABOUT_A_LINE = re.compile(
-    "partial write|unable to parse|cannot parse|parsing failed|failed to parse|type conflict|"
+    "unable to parse|cannot parse|parsing failed|failed to parse|type conflict|"
     "schema conflict|invalid column type|beyond retention|outside (of the )?retention|"
     "line protocol|invalid field",
     re.IGNORECASE,
 )
+# A full server refuses sound lines too, and takes them once its limit has been raised.
+_ABOUT_THE_SERVER = re.compile("limit (exceeded|reached)|exceeds? (the )?limit", re.IGNORECASE)
 _ADVICE = {
     401: "Check the token, or the username and password.",
     403: "Check that this login may write there.",
@@ -84,7 +86,12 @@ class Writer:
         self._client.close()
 
     def _failure(self, text: str) -> DeliveryError:
-        cause = re.sub(r"^.*(object at 0x\w+>|port=\d+\)): ", "", text)
+        if "timed out" in text:
+            cause = f"no answer within {self._settings.timeout_s:g} s"
+        elif re.search("Connection (aborted|broken|reset)", text):
+            cause = "the connection was closed"
+        else:
+            cause = re.sub(r"^.*(object at 0x\w+>|port=\d+\)): ", "", text)
         return DeliveryError(
             f"Cannot write to {self._settings.url}: {self._cleaned(cause).rstrip('.')}. Check that "
             "the server runs, the address, and for https the certificates."
@@ -96,7 +103,8 @@ class Writer:
         message = f"{self._settings.url} answered {status}: {words.rstrip('.')}."
         if status in _ADVICE:
             return DeliveryError(f"{message} {_ADVICE[status]}")
-        if status in (413, 422) or (status in (400, 500) and _ABOUT_A_LINE.search(words)):
+        about_a_line = _ABOUT_A_LINE.search(words) and not _ABOUT_THE_SERVER.search(words)
+        if status == 413 or (status in (400, 422, 500) and about_a_line):
             return LinesRefusedError(message)
         asked = str(error.retry_after or "")
         wait_s = min(int(asked), _LONGEST_RETRY_AFTER_S) if asked.isdecimal() else 0

@@ -4,6 +4,7 @@ paho is driven from the caller's thread, and a client serves one connection only
 network thread to die unnoticed, no lock to share with a callback, and no queue but the store.
 """
 
+import math
 import socket
 import time
 from collections.abc import Callable, Sequence
@@ -21,7 +22,8 @@ from blendwatch.site.destinations import Mqtt
 
 _KEEPALIVE_S = 30
 _WINDOW = 100  # Unacknowledged messages, unless the broker allows fewer.
-_REFUSED_FOR_GOOD = (0x90, 0x99)  # MQTT 5: topic name invalid, payload format invalid.
+_REFUSED_FOR_GOOD = (0x90, 0x95, 0x99)  # MQTT 5: a bad topic name, size or payload format.
+_HEADER_BYTES = 10  # The most that a PUBLISH packet adds to its topic and payload.
 
 
 class Message(NamedTuple):
@@ -34,6 +36,7 @@ class Session:
     def __init__(self, settings: Mqtt, client_id: str, will: Message | None = None) -> None:
         self._settings = settings
         self._window = _WINDOW
+        self._largest_packet = math.inf
         self._connack: ReasonCode | None = None
         self._acks: list[tuple[int, ReasonCode]] = []
         self._client = client = paho.Client(
@@ -61,6 +64,7 @@ class Session:
     ) -> None:
         self._connack = code
         self._window = min(_WINDOW, getattr(offered, "ReceiveMaximum", _WINDOW))
+        self._largest_packet = getattr(offered, "MaximumPacketSize", math.inf)
 
     def _on_publish(
         self, _client: object, _data: object, mid: int, code: ReasonCode, _properties: object
@@ -93,7 +97,10 @@ class Session:
         self, messages: Sequence[Message], singly: bool = False
     ) -> list[tuple[Message, str]]:
         """Returns once all are answered, with those that the broker will never take and why."""
-        refused = []
+        too_large = f"it is larger than the broker's limit of {self._largest_packet} bytes."
+        refused = [(each, too_large) for each in messages if not self._fits(each)]
+        if refused:
+            messages = list(filter(self._fits, messages))
         window = 1 if singly else self._window
         for start in range(0, len(messages), window):
             in_flight = {
@@ -112,6 +119,10 @@ class Session:
                         "broker's access list and quotas."
                     )
         return refused
+
+    def _fits(self, message: Message) -> bool:
+        # Topics and payloads are ASCII, so a character is a byte.
+        return len(message.topic) + len(message.payload) + _HEADER_BYTES <= self._largest_packet
 
     def keep_alive(self) -> None:
         if self._client.loop(timeout=0) != MQTTErrorCode.MQTT_ERR_SUCCESS:
@@ -141,5 +152,6 @@ class Session:
     def _lost(self) -> DeliveryError:
         return DeliveryError(
             f"{self._settings.url} closed the connection. If that goes on, check mqtt against "
-            "mqtts, the client certificate, `protocol`, and that no other site has this id."
+            "mqtts, the client certificate, `protocol`, the broker's limit on a message's size, "
+            "and that no other site has this id."
         )
