@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 
 from blendwatch.calibration import records
 from blendwatch.calibration.evidence import Evidence
@@ -42,10 +43,15 @@ class Book:
         self.fuel = site.fuel_of(self.tank)
         self.setup = Setup.of(self.fuel, self.tank)
         in_force = records.history(db, tank_id, limit=1)
-        self.evidence = in_force[0].evidence if in_force else Evidence()
         self.calibration = in_force[0].calibration if in_force else Calibration()
         self.samples = {sample.id: sample for sample in list_samples(db, tank_id)}
+        self.evidence = self.standing(in_force[0].evidence) if in_force else Evidence()
         self._db = db
+
+    def standing(self, evidence: Evidence) -> Evidence:
+        """Less the samples that were withdrawn since, or lost with a damaged store."""
+        left = {sample.id for sample in self.samples.values() if sample.status != "withdrawn"}
+        return replace(evidence, sample_ids=tuple(n for n in evidence.sample_ids if n in left))
 
     def require_fresh(self) -> None:
         if self.calibration.is_stale(self.setup):

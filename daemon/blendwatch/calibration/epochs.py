@@ -1,7 +1,5 @@
 """Going back to an earlier calibration, and going on after the fuel or the cell has changed."""
 
-from dataclasses import replace
-
 from blendwatch.calibration.book import open_book
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.records import Record, history
@@ -34,13 +32,13 @@ def rollback(
                 f"{tank_id}. Put the site file back first."
             )
         summary = f"Back to calibration {to}."
-        kept = tuple(n for n in old.evidence.sample_ids if book.samples[n].status != "withdrawn")
-        if kept == old.evidence.sample_ids:
+        kept = book.standing(old.evidence)
+        if kept == old.evidence:
             return book.write(
                 "rollback", summary, old.evidence, note=note, calibration=old.calibration
             )
         summary += " Samples that were withdrawn since stay out, until they are accepted."
-        return book.write("rollback", summary, replace(old.evidence, sample_ids=kept), note=note)
+        return book.write("rollback", summary, kept, note=note)
 
 
 def restart(

@@ -26,14 +26,26 @@ def test_each_step_is_an_attributed_record_that_raises_the_revision(lab):
 
 
 @pytest.mark.parametrize("table", ["calibrations", "samples", "sample_decisions"])
-@pytest.mark.parametrize(
-    "sql", ["UPDATE {0} SET author = 'x'", "DELETE FROM {0}", "REPLACE INTO {0} SELECT * FROM {0}"]
-)
-def test_the_store_refuses_to_change_a_record(lab, table, sql):
+def test_the_store_lets_no_record_be_changed(lab, table):
     lab.sampled(fuel(7), bx_percent=7.0)
     lab.decide(calibration.withdraw_sample, 1)
-    with pytest.raises(StoreError, match="record cannot be"), lab.db.transaction() as transaction:
-        transaction.execute(sql.format(table))
+    rows = lab.db.read(f"SELECT * FROM {table}")
+    for sql in (f"UPDATE {table} SET author = 'x'", f"DELETE FROM {table}"):
+        with pytest.raises(StoreError, match="record cannot be"), lab.db.transaction() as changing:
+            changing.execute(sql)
+    forged = [cell if cell not in ("lab", "manager") else "x" for cell in rows[0]]
+    with lab.db.transaction() as changing:
+        changing.execute(f"REPLACE INTO {table} VALUES ({', '.join('?' * len(forged))})", forged)
+    assert lab.db.read(f"SELECT * FROM {table}") == rows
+
+
+def test_calibration_goes_on_after_a_sample_was_lost_with_a_damaged_store(lab):
+    lab.sampled(fuel(7), bx_percent=7.5)
+    with lab.db.transaction() as transaction:
+        transaction.execute("DROP TRIGGER samples_stay")
+        transaction.execute("DELETE FROM samples")
+    assert lab.sampled(fuel(7), bx_percent=7.0).record.calibration.blend.samples == 1
+    assert lab.reads(fuel(7)).bx_percent == approx(7, abs=0.03)
 
 
 def test_a_rollback_is_a_new_record_with_the_old_figures(lab):

@@ -36,13 +36,14 @@ CREATE TABLE sample_decisions (
 );
 CREATE INDEX decisions_by_sample ON sample_decisions (sample_id, id);
 
+-- A row under an id that is taken is ignored, not refused: salvage may offer one twice.
 CREATE TRIGGER calibrations_stay BEFORE DELETE ON calibrations
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be deleted'); END;
 CREATE TRIGGER calibrations_stay_unchanged BEFORE UPDATE ON calibrations
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be changed'); END;
 CREATE TRIGGER calibrations_stay_unreplaced BEFORE INSERT ON calibrations
 WHEN NEW.id IN (SELECT id FROM calibrations)
-BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be replaced'); END;
+BEGIN SELECT RAISE(IGNORE); END;
 
 CREATE TRIGGER samples_stay BEFORE DELETE ON samples
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be deleted'); END;
@@ -50,7 +51,7 @@ CREATE TRIGGER samples_stay_unchanged BEFORE UPDATE ON samples
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be changed'); END;
 CREATE TRIGGER samples_stay_unreplaced BEFORE INSERT ON samples
 WHEN NEW.id IN (SELECT id FROM samples)
-BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be replaced'); END;
+BEGIN SELECT RAISE(IGNORE); END;
 
 CREATE TRIGGER sample_decisions_stay BEFORE DELETE ON sample_decisions
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be deleted'); END;
@@ -58,4 +59,4 @@ CREATE TRIGGER sample_decisions_stay_unchanged BEFORE UPDATE ON sample_decisions
 BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be changed'); END;
 CREATE TRIGGER sample_decisions_stay_unreplaced BEFORE INSERT ON sample_decisions
 WHEN NEW.id IN (SELECT id FROM sample_decisions)
-BEGIN SELECT RAISE(ABORT, 'a laboratory record cannot be replaced'); END;
+BEGIN SELECT RAISE(IGNORE); END;
