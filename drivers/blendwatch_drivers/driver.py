@@ -104,7 +104,8 @@ class Driver(ABC):
 
     def identify(self) -> str:
         """Check who is there, and get in step by skipping all that precedes the answer."""
-        return self.find_identity("*IDN?", self.model)
+        named = getattr(self.options, "identity", None)
+        return self.find_identity("*IDN?", re.escape(named) if named else self.model)
 
     def configure(self) -> None:  # noqa: B027
         """Send the settings, once on each connection."""

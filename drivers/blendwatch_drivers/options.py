@@ -39,6 +39,12 @@ class DriverOptions(Table):
 class NumberedOptions(DriverOptions):
     """For instruments whose identity holds a serial number."""
 
+    identity: str | None = Field(
+        None,
+        min_length=1,
+        description="Text that the identity must contain, in place of the models that the driver "
+        "knows.",
+    )
     serial_number: str | None = Field(
         None,
         min_length=1,

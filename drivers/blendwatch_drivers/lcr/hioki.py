@@ -5,20 +5,18 @@ from typing import Literal
 
 from pydantic import Field
 
-from blendwatch_drivers.errors import BadValue, setting_lost, unreadable
+from blendwatch_drivers.errors import BadValue, unreadable
 from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
 from blendwatch_drivers.options import SerialOptions
+from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
 from blendwatch_drivers.values import Request, Sample
 
 _ITEMS = "48,0,0"  # Cp (16) and D (32); power-on resets this to whatever is displayed
 _FIELDS = 18  # status (16) and values (2)
 
-# One IEEE 488.2 compound message, so each reading arrives with the settings it was taken under.
-_MEASURE = "*TRG;:MEAS?;:MEAS:ITEM?;:FREQ?"
 _DUMMY = r"-?9{6,10}E\+\d\d"
 _REPLY = re.compile(
     rf" *(-?\d+), *(-?\d+\.\d{{3,}}E[+-]\d\d|{_DUMMY}), *(-?\d+\.\d+(?:E[+-]\d\d)?|{_DUMMY})"
-    r";([\d,]+);([^;]+)"
 )
 _STATUS = {
     1: "that nothing has been measured",
@@ -39,14 +37,14 @@ _SPEEDS = {
 }
 
 
-class HiokiOptions(MeterOptions, SerialOptions):
+class HiokiOptions(MeterOptions, ReadBackOptions, SerialOptions):
     level_v: float = Field(1.0, ge=0.01, le=5, description="Test signal, in volts rms.")
     speed: Literal["fast", "medium", "slow", "slow2"] = Field(
         "slow", description="Measurement speed."
     )
 
 
-class HiokiIM3536(LcrMeter):
+class HiokiIM3536(ReadsBack, LcrMeter):
     name = "hioki-im3536"
     summary = "Hioki IM3536 and IM3533 bench LCR meters"
     sourcing = "the IM3536 command manual; factory line settings, port and timings are unverified"
@@ -61,6 +59,7 @@ class HiokiIM3536(LcrMeter):
         return request.repeats * (_SPEEDS[options.speed][1] + 0.1)
 
     def configure(self) -> None:
+        self.frequency_hz = None
         self.link.write(
             ":HEAD OFF",
             ":MEAS:OUTP:AUTO OFF",
@@ -74,31 +73,28 @@ class HiokiIM3536(LcrMeter):
         )
 
     def verify(self) -> None:
-        self.expect(":MODE?", "LCR")
-        self._expect_word(":TRIG?", "EXT", "EXTERNAL")
-        self._expect_word(":SPEE?", _SPEEDS[self.options.speed][0], self.options.speed)
-        self.expect(":LEV?", "V")
-        self.expect(":LEV:VOLT?", round(self.options.level_v, 3))
-        self.expect(":MEAS:ITEM?", _ITEMS)
-        self.expect(":MEAS:VAL?", _FIELDS)
+        self.read_back(":MODE?", "LCR")
+        self.read_back(":TRIG?", "EXT", "EXTERNAL")
+        self.read_back(":SPEE?", _SPEEDS[self.options.speed][0], self.options.speed)
+        self.read_back(":LEV?", "V")
+        self.read_back(":LEV:VOLT?", round(self.options.level_v, 3))
+        self.read_back(":MEAS:ITEM?", _ITEMS)
+        self.read_back(":MEAS:VAL?", _FIELDS)
 
-    def _expect_word(self, query: str, short: str, long: str) -> None:
-        found = self.link.query(query)
-        if found.upper() not in (short, long.upper()):
-            raise setting_lost(query, found, short)
+    def confirm(self) -> None:
+        # A serial port outlives a restart, and a reading does not say what it is of.
+        self.read_back(":MEAS:ITEM?", _ITEMS)
+        self.expect(":FREQ?", self.frequency_hz or 0.0)
 
     def set_frequency(self, frequency_hz: float) -> None:
         self.link.write(f":FREQ {frequency_hz:.10g}")
 
     def read(self, request: Request) -> Sample:
-        reply = self.link.query(_MEASURE)
+        reply = self.link.query("*TRG;:MEAS?")
         match = _REPLY.fullmatch(reply)
         if not match:
             raise unreadable(reply, ":MEAS?")
-        status, farads, dissipation, items, frequency = match.groups()
-        if items != _ITEMS:
-            raise setting_lost(":MEAS:ITEM?", items, _ITEMS)
-        self.check_frequency_reply(frequency)
+        status, farads, dissipation = match.groups()
         if int(status) in _CONTACT_ERRORS:
             message = f"the meter reports a contact error (status {status})"
             raise BadValue(message, CELL_ADVICE, "failure")

@@ -5,8 +5,8 @@ from typing import Any, ClassVar
 
 from pydantic import Field
 
-from blendwatch_drivers.driver import SWEEP_HZ, AnyOptions, Driver, same_setting
-from blendwatch_drivers.errors import BadValue, setting_lost
+from blendwatch_drivers.driver import SWEEP_HZ, AnyOptions, Driver
+from blendwatch_drivers.errors import BadValue
 from blendwatch_drivers.options import NumberedOptions
 from blendwatch_drivers.values import Request
 
@@ -57,7 +57,7 @@ class LcrMeter(Driver):
     def point_seconds(cls, options: Any, request: Request) -> float:
         """The time spent at each frequency."""
 
-    def tune(self, request: Request, frequency_hz: float | None) -> float:
+    def tune(self, request: Request, frequency_hz: float | None) -> float | None:
         wanted: float = frequency_hz or self.options.frequency_hz or self.highest_hz
         if wanted != self.frequency_hz:
             if self.highest_hz < wanted <= SWEEP_HZ[-1]:
@@ -74,10 +74,6 @@ class LcrMeter(Driver):
 
     @abstractmethod
     def set_frequency(self, frequency_hz: float) -> None: ...
-
-    def check_frequency_reply(self, reply: str) -> None:
-        if not same_setting(reply, self.frequency_hz or 0.0):
-            raise setting_lost("FREQ?", reply, self.frequency_hz)
 
     def sweep_frequencies(self, request: Request) -> tuple[float, ...]:
         return tuple(hz for hz in SWEEP_HZ if hz <= self.highest_hz)

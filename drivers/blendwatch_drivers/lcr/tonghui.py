@@ -10,7 +10,7 @@ from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
 from blendwatch_drivers.options import COARSE_FROZEN_S, FrozenAfter, SerialOptions
 from blendwatch_drivers.values import Request, Sample
 
-_FIELD = r"([+-]\d\.\d{5}[eE][+-]\d\d|-{4,5})"
+_FIELD = r"([+-]\d\.\d{5}[eE][+-]\d\d)"
 _REPLY = re.compile(rf"{_FIELD},{_FIELD},(?:N|[+-]?\d+)")
 _FREQUENCIES = {100.0: "100Hz", 120.0: "120Hz", 1e3: "1kHz", 1e4: "10kHz", 1e5: "100kHz"}
 _QUERY_S = 0.1
@@ -29,7 +29,7 @@ class TonghuiTH2822(LcrMeter):
     sourcing = "published captures from D and E models; none from a C, and none of an over-range"
     Options = TH2822Options
     options: TH2822Options
-    model = r"^TH2822[ACDE]?\b"
+    model = r"\bTH2822[ACDE]?\b"
     reading_s = 0.4
     free_running = True
 
@@ -48,7 +48,7 @@ class TonghuiTH2822(LcrMeter):
 
     def identify(self) -> str:
         identity = super().identify()
-        variant = identity[len("TH2822") :][:1].upper()
+        variant = identity.upper().partition("TH2822")[2][:1]
         self.highest_hz = 1e5 if variant in ("C", "E") else 1e4
         self._has_level = variant in ("D", "E")
         return identity
@@ -56,17 +56,19 @@ class TonghuiTH2822(LcrMeter):
     def configure(self) -> None:
         """Each setting costs a second, so only those that differ are sent."""
         for header, value, reply in self._settings():
-            if self._ask(f"{header}?").upper() == reply.upper():
+            if _same(self._ask(f"{header}?"), value, reply):
                 continue
             self.link.write(f"{header} {value}")
             sleep(self.options.settle_s)
             found = self._ask(f"{header}?")
-            if found.upper() != reply.upper():
+            if not _same(found, value, reply):
                 raise setting_lost(f"{header}?", found, reply)
 
     def verify(self) -> None:
-        for header, _, reply in self._settings():
-            self.expect(f"{header}?", reply)
+        for header, value, reply in self._settings():
+            found = self.link.query(f"{header}?")
+            if not _same(found, value, reply):
+                raise setting_lost(f"{header}?", found, reply)
 
     def confirm(self) -> None:
         # The port outlives a restart, and a reading does not say what it is of.
@@ -77,11 +79,11 @@ class TonghuiTH2822(LcrMeter):
 
     def read(self, request: Request) -> Sample:
         reply = self.link.query("FETC?")
+        if "----" in reply:  # what stands around the hyphens was never captured
+            raise BadValue("the meter is over range", CELL_ADVICE)
         match = _REPLY.fullmatch(reply)
         if not match:
             raise unreadable(reply, "FETC?")
-        if "--" in reply:
-            raise BadValue("the meter is over range", CELL_ADVICE)
         return Sample(float(match[1]) * 1e12, float(match[2]))
 
     def _settings(self) -> list[tuple[str, str, str]]:
@@ -99,3 +101,8 @@ class TonghuiTH2822(LcrMeter):
             return self.link.query(query)
         except NoReply:
             return self.link.query(query)
+
+
+def _same(found: str, value: str, reply: str) -> bool:
+    """No capture shows how 100 kHz is spelt, so the value as it was sent counts too."""
+    return found.replace(" ", "").upper() in (reply.upper(), value, f"{value}HZ")

@@ -2,17 +2,17 @@
 
 from pydantic import Field, field_validator
 
-from blendwatch_drivers.driver import AnyOptions, Driver
-from blendwatch_drivers.errors import setting_lost
-from blendwatch_drivers.options import NumberedOptions
-from blendwatch_drivers.temperature.rtd import Probe, parse_ohms
+from blendwatch_drivers.driver import AnyOptions
+from blendwatch_drivers.link import Link
+from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
+from blendwatch_drivers.temperature.rtd import OhmsParser, Probe
 from blendwatch_drivers.values import Request, Sample
 
 # At 50 Hz, doubled by autozero.
 _SECONDS_PER_NPLC = 0.04
 
 
-class MultimeterOptions(Probe, NumberedOptions):
+class MultimeterOptions(Probe, ReadBackOptions):
     nplc: float = Field(10, description="Integration time in mains cycles: 0.02, 0.2, 1, 10, 100.")
 
     @field_validator("nplc")
@@ -23,7 +23,7 @@ class MultimeterOptions(Probe, NumberedOptions):
         return nplc
 
 
-class Keysight3446x(Driver):
+class Keysight3446x(ReadsBack):
     name = "keysight-3446x"
     summary = "Keysight 34460A/34461A/34465A/34470A multimeters with a four-wire platinum probe"
     sourcing = "open-source drivers and a recorded session; timings are unverified"
@@ -31,6 +31,10 @@ class Keysight3446x(Driver):
     options: MultimeterOptions
     quantities = ("temperature_c",)
     model = r",\s*344(6[015]|70)A\s*,"
+
+    def __init__(self, link: Link, options: MultimeterOptions) -> None:
+        super().__init__(link, options)
+        self._ohms = OhmsParser()
 
     @classmethod
     def seconds(cls, options: AnyOptions, request: Request) -> float:
@@ -41,14 +45,13 @@ class Keysight3446x(Driver):
         self.link.write("*CLS", "CONF:FRES DEF,DEF", f"FRES:NPLC {self.options.nplc:g}")
 
     def verify(self) -> None:
-        self.expect("FUNC?", "FRES")
-        self.expect("FRES:NPLC?", self.options.nplc)
+        self.read_back("FUNC?", "FRES", "FRESISTANCE")
+        self.read_back("FRES:NPLC?", self.options.nplc)
+
+    def confirm(self) -> None:
+        # Two-wire ohms, chosen at the panel, would look right and read high.
+        self.read_back("FUNC?", "FRES", "FRESISTANCE")
 
     def read(self, request: Request) -> Sample:
-        # Two-wire ohms would look right and read high, so each reading names its function.
-        reply = self.link.query("READ?;:FUNC?", extra_s=self.options.nplc * _SECONDS_PER_NPLC)
-        number, _, function = reply.partition(";")
-        ohms = parse_ohms(number, "READ?")
-        if function.strip('"') != "FRES":
-            raise setting_lost("FUNC?", function, "FRES")
-        return Sample(self.options.temperature_c(ohms))
+        reply = self.link.query("READ?", extra_s=self.options.nplc * _SECONDS_PER_NPLC)
+        return Sample(self.options.temperature_c(self._ohms.parse(reply, "READ?")))

@@ -9,7 +9,7 @@ from blendwatch_drivers.driver import AnyOptions, Driver
 from blendwatch_drivers.errors import BadValue, unreadable
 from blendwatch_drivers.link import Link
 from blendwatch_drivers.options import BaudRate, FlowControl, NumberedOptions, SerialOptions
-from blendwatch_drivers.temperature.rtd import Probe, parse_ohms
+from blendwatch_drivers.temperature.rtd import OhmsParser, Probe
 from blendwatch_drivers.values import Request, Sample
 
 # A four-wire probe takes channel n and its partner n + 10 (34901A) or n + 8 (34902A).
@@ -77,6 +77,7 @@ class Keysight34970(Driver):
 
     def __init__(self, link: Link, options: ScannerOptions) -> None:
         super().__init__(link, options)
+        self._ohms = OhmsParser()
         self._relays = options.relays()
         self._read_back = f"ROUT:CLOS? (@{_compact(self._relays)})"
         self._probes = {
@@ -116,9 +117,10 @@ class Keysight34970(Driver):
         return settle_s + 0.1
 
     def read(self, request: Request) -> Sample:
-        # MEAS? sets the channel up anew each time, so a restart leaves nothing to lose.
+        # MEAS? sets the channel up anew each time, so a restart leaves nothing to lose. READ?
+        # after a CONF that was refused would give the temperature of the channel before.
         command = f"MEAS:FRES? (@{request.channel})"
-        ohms = parse_ohms(self.link.query(command), command)
+        ohms = self._ohms.parse(self.link.query(command), command)
         probe = self._probes.get(str(request.channel), self.options)
         return Sample(probe.temperature_c(ohms))
 

@@ -95,4 +95,4 @@ class LakeShore336(_LakeShore):
     sourcing = "the maker's own driver and two others; no captured reply"
     Options = Model336Options
     channels = tuple("ABCD")
-    model = r",\s*MODEL336\s*,"
+    model = r",\s*MODEL ?336\s*,"

@@ -8,7 +8,8 @@ from pydantic import Field
 from blendwatch_drivers.errors import BadValue, unreadable
 from blendwatch_drivers.options import Table
 
-_OHMS = re.compile(r"[+-]\d\.\d{8}E[+-]\d\d")
+_OHMS = re.compile(r"[+-]\d\.\d{4,}E[+-]\d{2,3}")
+_OVERLOAD = re.compile(r"[+-]?9\.90*E\+?0?37")
 
 
 class Probe(Table):
@@ -38,8 +39,16 @@ class Probe(Table):
         return (-a + sqrt(a * a - 4 * b * (1 - ratio))) / (2 * b)
 
 
-def parse_ohms(reply: str, command: str) -> float:
-    """Keysight multimeters send a fixed width, so a lost byte shows."""
-    if not _OHMS.fullmatch(reply):
-        raise unreadable(reply, command)
-    return float(reply)
+class OhmsParser:
+    """The number of digits varies by model but not within a connection, so a lost byte shows."""
+
+    def __init__(self) -> None:
+        self._width: int | None = None
+
+    def parse(self, reply: str, command: str) -> float:
+        if _OVERLOAD.fullmatch(reply):
+            return float(reply)
+        if not _OHMS.fullmatch(reply) or self._width not in (None, len(reply)):
+            raise unreadable(reply, command)
+        self._width = len(reply)
+        return float(reply)

@@ -7,10 +7,10 @@ from typing import NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from blendwatch_drivers.driver import Driver
 from blendwatch_drivers.errors import BadValue, unreadable
 from blendwatch_drivers.link import Link
-from blendwatch_drivers.options import Command, NumberedOptions
+from blendwatch_drivers.options import Command
+from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
 from blendwatch_drivers.ultrasonic.echoes import Record, Search, echo_interval_s
 from blendwatch_drivers.values import Request, Sample
 
@@ -18,7 +18,7 @@ MAX_POINTS = 1_200_000
 TRIGGER_ADVICE = "Check that the pulser runs, and the scope's trigger source and level."
 
 
-class ScopeOptions(NumberedOptions):
+class ScopeOptions(ReadBackOptions):
     path_mm: float = Field(
         ge=5, le=1000, description="Distance from transducer to reflector, one way, at reference_c."
     )
@@ -64,7 +64,7 @@ class Preamble(NamedTuple):
     reference: float
 
 
-class Scope(Driver):
+class Scope(ReadsBack):
     Options = ScopeOptions
     options: ScopeOptions
     quantities = ("sound_speed_m_s",)
@@ -102,7 +102,7 @@ class Scope(Driver):
 
     def preamble(self, source: str) -> Preamble:
         """Check that the waveform on offer is the right one, and describe it."""
-        self.expect(":WAV:SOUR?", source)
+        self.read_back(":WAV:SOUR?", source, source.replace("CHAN", "CHANNEL"))
         reply = self.link.query(":WAV:PRE?")
         try:
             numbers = [float(field) for field in reply.split(",")]

@@ -26,8 +26,19 @@ class ValeportMiniSVS(Driver):
     quantities = ("sound_speed_m_s",)
     terminator = b"\r"
 
+    _known = False
+
     def identify(self) -> str:
-        """There is no identity query, so it is known by its prompt, echo and format reply."""
+        """There is no identity query, so it is known by its prompt, echo and format reply.
+
+        Each reading shows the echo and format again, so the setting is not rewritten every minute.
+        """
+        if not self._known:
+            self._stop_and_set_format()
+            self._known = True
+        return "Valeport miniSVS"
+
+    def _stop_and_set_format(self) -> None:
         self.link.idle_bytes = b"> \r\n"
         self.link.discard()
         self.link.send(b"#")  # stops a sensor that streams from power-up
@@ -36,14 +47,13 @@ class ValeportMiniSVS(Driver):
             self.link.discard()
             self.link.write("#082;off")
             # A late reply to an earlier command may still come first.
-            while not self._line().endswith("#082;off"):
+            while not self._line().endswith("082;off"):
                 pass
             reply = self._line()
         except NoReply as silence:
             raise LinkFault(f"no miniSVS answers: {silence}", silence.advice) from silence
         if reply.upper() != "OFF":
             raise unreadable(reply, "#082;off")
-        return "Valeport miniSVS"
 
     def read(self, request: Request) -> Sample:
         self.link.write("S")

@@ -86,12 +86,77 @@ def test_other_settings_are_read_back_periodically(make_rig, clock):
     assert rig.simulator.device.settings["VOLT"] == "1"
 
 
-def test_a_steady_value_takes_one_exchange(make_rig):
-    rig = make_rig("keysight-e4980")
-    rig.measure()
+@pytest.mark.parametrize(
+    ("name", "reading", "once"),
+    [
+        ("keysight-e4980", ["TRIG:IMM", "*OPC?", "FETC?"], ["FUNC:IMP?", "FREQ?"]),
+        ("hioki-im3536", ["*TRG;:MEAS?"], [":MEAS:ITEM?", ":FREQ?"]),
+        ("keysight-3446x", ["READ?"], ["FUNC?"]),
+    ],
+)
+def test_settings_are_read_back_once_for_all_repeats(make_rig, name, reading, once):
+    rig = make_rig(name)
+    rig.instrument.measure(request := Request(rig.requests[0].quantity, repeats=3))
     rig.traffic.clear()
+    rig.instrument.measure(request)
+    sent = [data.decode().strip() for direction, data in rig.traffic if direction == ">"]
+    assert sent == 3 * reading + once
+
+
+DOCUMENTED_QUERIES = {
+    *("*IDN?", "*OPC?", "FETC?", "READ?", "MEAS?"),
+    *("TRIG:STAT?", "WAV:PRE?", "WAV:DATA?"),
+}
+
+
+@pytest.mark.parametrize("options", [{}, {"read_back": False}])
+@pytest.mark.parametrize(
+    ("name", "header", "value"),
+    [
+        ("keysight-e4980", "FUNC:IMP", "CSD"),
+        ("keysight-e4980", "FREQ", "120"),
+        ("hioki-im3536", "MEAS:ITEM", "40,0,0"),
+        ("keysight-3446x", "FUNC", '"RES"'),
+        ("rigol-ds1000z", "WAV:SOUR", "CHAN4"),
+        ("keysight-infiniivision", "WAV:SOUR", "CHAN4"),
+    ],
+)
+def test_an_instrument_that_ignores_read_backs_is_set_up_for_each_measurement(
+    make_rig, name, header, value, options
+):
+    rig = make_rig(name, timeout_s=0.1, **options)
+    device, ignored = rig.simulator.device, []
+    execute = device.execute
+    documented = DOCUMENTED_QUERIES | ({"FREQ?"} if name == "hioki-im3536" else set())
+
+    def execute_documented(header, argument):
+        if header.endswith("?") and header not in documented:
+            ignored.append(header)
+            raise KeyError(header)
+        return execute(header, argument)
+
+    device.execute = execute_documented
+    rig.recover()
+    device.settings[header] = value
+    rig.recover()
+    assert device.settings[header] != value
+    assert bool(ignored) != bool(options)
+
+
+def test_an_identity_that_the_driver_does_not_know_can_be_named(make_rig):
+    unnamed = make_rig("keysight-infiniivision")
+    named = make_rig("keysight-infiniivision", identity="DSO7034B")
+    for rig in (unnamed, named):
+        rig.simulator.device.identity = "AGILENT TECHNOLOGIES,DSO7034B,MY0001,06.16"
+    assert "wrong instrument" in str(unnamed.refusal())
+    named.measure()
+
+
+def test_a_minisvs_has_its_format_set_once(make_rig):
+    rig = make_rig("valeport-minisvs", verify_every_s=0)
     rig.measure()
-    assert [direction for direction, _ in rig.traffic].count(">") == 1
+    rig.measure()
+    assert rig.traffic.count((">", b"#082;off\r")) == 1
 
 
 def test_the_same_model_with_another_serial_number_is_refused(make_rig):

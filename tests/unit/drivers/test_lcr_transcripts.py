@@ -68,6 +68,7 @@ def test_a_th2822d_is_set_up_in_order_and_measures_at_its_highest_frequency(play
     [
         ("-5.00870e-07,+3.12733e-01,N", "outside"),
         ("----,----,N", "over range"),
+        ("-----", "over range"),
         ("+1.10250e-10,-----,N", "over range"),
     ],
 )
@@ -108,8 +109,12 @@ E4980_START = """
 """
 
 
-def e4980_reading(fetched, frequency="+1.00000E+05"):
-    return f":TRIG:IMM;*OPC?;:FETC?;:FUNC:IMP?;:FREQ? -> 1;{fetched};CPD;{frequency}"
+def e4980_reading(fetched):
+    return f"TRIG:IMM\n*OPC? -> 1\nFETC? -> {fetched}"
+
+
+E4980_GOOD = e4980_reading("+1.10250E-10,+1.20000E-03,+0")
+E4980_CONFIRMED = "FUNC:IMP? -> CPD\nFREQ? -> +1.00000E+05"
 
 
 @pytest.mark.parametrize(
@@ -121,7 +126,7 @@ def e4980_reading(fetched, frequency="+1.00000E+05"):
     ],
 )
 def test_an_e4980_is_read_in_each_number_format(play, fetched):
-    meter = play("keysight-e4980", E4980_START, *[e4980_reading(fetched)] * 2)
+    meter = play("keysight-e4980", E4980_START, *[e4980_reading(fetched)] * 2, E4980_CONFIRMED)
     measured = meter.measure(CAPACITANCE)
     assert (measured.value, measured.dissipation) == pytest.approx((110.25, 0.0012))
 
@@ -134,12 +139,23 @@ def test_an_e4980_is_read_in_each_number_format(play, fetched):
         (e4980_reading("+1.10250E-10,+1.20000E-03,+3"), "source overloaded"),
         (e4980_reading("+1.10250E-10,+1.20000E-03,+4"), "level control"),
         (e4980_reading("+9.90000E+37,+9.90000E+37,+0"), "outside"),
-        (e4980_reading("+1.10250E-10,+1.20000E-03,+0", "+1.00000E+03"), "FREQ"),
     ],
 )
-def test_an_e4980_status_or_wrong_frequency_outranks_good_looking_numbers(play, reading, said):
+def test_an_e4980_status_outranks_good_looking_numbers(play, reading, said):
     with pytest.raises(InstrumentError, match=said):
-        play("keysight-e4980", E4980_START, reading).measure(CAPACITANCE)
+        play("keysight-e4980", E4980_START, reading, E4980_CONFIRMED).measure(CAPACITANCE)
+
+
+def test_an_e4980_at_another_frequency_is_refused(play):
+    retuned = "FUNC:IMP? -> CPD\nFREQ? -> +1.00000E+03"
+    with pytest.raises(InstrumentError, match="FREQ"):
+        play("keysight-e4980", E4980_START, E4980_GOOD, E4980_GOOD, retuned).measure(CAPACITANCE)
+
+
+def test_an_e4980_may_spell_its_settings_in_full(play):
+    start = E4980_START.replace("AUTO? -> 1", "AUTO? -> ON").replace("-> MED,+1", "-> MEDIUM, 1")
+    meter = play("keysight-e4980", start, E4980_GOOD, E4980_GOOD, E4980_CONFIRMED)
+    assert meter.measure(CAPACITANCE).value == pytest.approx(110.25)
 
 
 HIOKI_START = """
@@ -164,9 +180,11 @@ HIOKI_START = """
 """
 
 
-def hioki(play, *replies):
-    readings = [f"*TRG;:MEAS?;:MEAS:ITEM?;:FREQ? -> {r};48,0,0;1.0000E+03" for r in replies]
-    return play("hioki-im3536", HIOKI_START, *readings, endings=("\r\n", "\r\n"), frequency_hz=1e3)
+def hioki(play, *replies, confirmed=True):
+    parts = [f"*TRG;:MEAS? -> {reply}" for reply in replies]
+    if confirmed:
+        parts.append(":MEAS:ITEM? -> 48,0,0\n:FREQ? -> 1.0000E+03")
+    return play("hioki-im3536", HIOKI_START, *parts, endings=("\r\n", "\r\n"), frequency_hz=1e3)
 
 
 def test_a_hioki_sends_its_status_first(play):
@@ -185,7 +203,7 @@ def test_a_hioki_sends_its_status_first(play):
     ],
 )
 def test_a_hioki_status_is_honoured(play, reply, said, category):
-    meter = hioki(play, reply)
+    meter = hioki(play, reply, confirmed=said != "unreadable")
     with pytest.raises(InstrumentError, match=said):
         meter.measure(CAPACITANCE)
     assert meter.health.category == category

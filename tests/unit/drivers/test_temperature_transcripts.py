@@ -28,9 +28,19 @@ def test_platinum_resistance_follows_iec_60751(ohms, celsius):
     assert Probe(r0_ohm=1000).temperature_c(10 * ohms) == pytest.approx(celsius, abs=2e-4)
 
 
-def test_a_3446x_reads_four_wire_ohms(play):
-    meter = play("keysight-3446x", MULTIMETER, *['READ?;:FUNC? -> +1.07793500E+02;"FRES"'] * 2)
+FOUR_WIRE = 'FUNC? -> "FRES"'
+
+
+@pytest.mark.parametrize("reply", ["+1.07793500E+02", "+1.077935000E+02", "+1.077935E+002"])
+def test_a_3446x_reads_four_wire_ohms_of_any_width(play, reply):
+    meter = play("keysight-3446x", MULTIMETER, *[f"READ? -> {reply}"] * 2, FOUR_WIRE)
     assert meter.measure(Request("temperature_c")).value == pytest.approx(20.0, abs=1e-4)
+
+
+def test_a_reading_that_is_narrower_than_the_last_has_lost_a_byte(play):
+    meter = play("keysight-3446x", MULTIMETER, "READ? -> +1.07793500E+02\nREAD? -> +1.0779500E+02")
+    with pytest.raises(InstrumentError, match="unreadable"):
+        meter.measure(Request("temperature_c"))
 
 
 @pytest.mark.parametrize(
@@ -40,11 +50,11 @@ def test_a_3446x_reads_four_wire_ohms(play):
         ("-9.90000000E+37", "overload"),
         ("+2.01234500E+01", "20.1234 ohm|20.1235 ohm"),
         ("+1.07793500E+03", "about 100 ohm"),
-        ("+1.0779500E+02", "unreadable"),
+        ("9.9E37", "overload"),
     ],
 )
 def test_a_3446x_refuses_what_is_not_a_probe(play, reply, said):
-    meter = play("keysight-3446x", MULTIMETER, f'READ?;:FUNC? -> {reply};"FRES"')
+    meter = play("keysight-3446x", MULTIMETER, f"READ? -> {reply}", FOUR_WIRE)
     with pytest.raises(InstrumentError, match=said):
         meter.measure(Request("temperature_c"))
 
@@ -63,13 +73,11 @@ def test_a_34970_applies_each_probes_own_coefficients(play):
 
 
 def test_a_34970_reads_its_relays_back_before_and_after(play):
-    reading = 'READ?;:FUNC? -> +1.07793500E+02;"FRES"'
+    readings = "READ? -> +1.07793500E+02\n" * 2 + FOUR_WIRE
     read_back = "ROUT:CLOS? (@201:203,301) -> 0,1,0,0"
     routing = "ROUT:OPEN (@301)\nROUT:CLOS:EXCL (@202)\n*OPC? -> 1"
     # Both instruments play from the one transcript, which fixes the order between them.
-    meter = play(
-        "keysight-3446x", MULTIMETER, SCANNER, routing, read_back, reading, reading, read_back
-    )
+    meter = play("keysight-3446x", MULTIMETER, SCANNER, routing, read_back, readings, read_back)
     options = {"switch_channels": "301, 201:203", "settle_s": 0}
     switch = type(meter)("keysight-34970", meter.resource, options=options)
     measured = meter.measure_through(switch, Request("temperature_c", "202"))

@@ -44,6 +44,7 @@ class E4980(_Meter):
         if header == "FETC?":
             if self.settings["TRIG:SOUR"] == "INT":
                 self._trigger()
+            self.measured = True
             return self._reading
         return super().execute(header, argument)
 
