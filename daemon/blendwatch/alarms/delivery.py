@@ -56,7 +56,8 @@ class Deliveries:
             self._baseline, self._stepped = bx, 0
             return None
         least = max(self.settings.delivery_step_percent, _STEP_SIGMAS * self.noise)
-        if abs(bx - baseline) > least and self._differences >= _WARM_UP_READINGS:
+        beyond = abs(bx - baseline) > least
+        if beyond and self._differences >= _WARM_UP_READINGS:
             direction = 1 if bx > baseline else -1
             if self._stepped != direction:
                 self._stepped = direction
@@ -68,6 +69,8 @@ class Deliveries:
         # Clipped, so that a step before the warm-up has ended is not taken for noise.
         sigma = min(difference, least) * _SIGMA_PER_MEAN_DIFFERENCE
         self.noise += (sigma - self.noise) / self._differences
+        if beyond:  # A mean across a step in the warm-up is a blend that the tank never held.
+            return None
         weight = max(passed_s / (passed_s + _BASELINE_S), 1 / self._differences)
         self._baseline = baseline + (bx - baseline) * weight
         return None

@@ -95,7 +95,7 @@ class AlarmEngine:
             if known and not served and not slot.level:
                 slot.reset()
                 continue
-            blinded = [tank for tank in served if name in self._tanks[tank].essential]
+            blinded = [tank for tank in served if self._tanks[tank].blinded_by(name)]
             self._equipment.instrument(instrument, blinded, now)
             if instrument.category == "failure":
                 failing.add(name)

@@ -44,6 +44,8 @@ class FuelWatch:
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
         self._settling = False
+        self._deaf = False  # The sound sensor gave nothing for the reading in hand.
+        self._raised_deaf: set[Slot] = set()
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
 
     def configure(self, settings: AlarmSettings, limits: Limits) -> None:
@@ -74,12 +76,13 @@ class FuelWatch:
         if "clock_doubtful" not in estimate.flags:
             self._day = local_date(reading.time_ms, self._board.zone)
         band = self._limits.on(self._day or local_date(reading.time_ms, self._board.zone))
+        self._deaf = "sound_fault" in estimate.flags
         self._blend(reading, now)
         self._density(estimate, band, now)
         self._cloud(estimate, band, now)
-        self._flagged(self._contamination, estimate, usable, now)
-        heard = usable and "sound_fault" not in estimate.flags
-        self._flagged(self._fuel_changed, estimate, heard, now)
+        self._flagged(self._contamination, _contamination_text(estimate), usable, now)
+        changed = _fuel_changed_text(reading) if usable else None
+        self._flagged(self._fuel_changed, changed, usable and not self._deaf, now)
 
     def _note_delivery(self, evidence: str, now: Moment) -> None:
         self._start_afresh()
@@ -110,7 +113,7 @@ class FuelWatch:
     ) -> None:
         slot = gauge.slot
         if value is None or uncertainty is None:
-            slot.no_data()
+            slot.missed(now.monotonic_s)
             return
         # A clock that says 1970 lifts every dated bound, and that must clear nothing.
         if bound is None and not (slot.level and self._day):
@@ -118,7 +121,17 @@ class FuelWatch:
             return
         excess, rule = gauge.excess(value, bound), self._settings.decision_rule
         found, kept = gauge.levels(excess, uncertainty, deadband, rule, now.monotonic_s)
+        # Without sound the density falls back on the site file's, which says nothing of a fuel
+        # that sound showed to be out of limits.
+        unheard = self._deaf and bound is not None and gauge in (self._light, self._heavy)
+        if unheard and found < slot.level and slot not in self._raised_deaf:
+            slot.missed(now.monotonic_s)
+            return
+        if found and not unheard:
+            self._raised_deaf.discard(slot)
         if (level := self._due(slot, found, kept, now)) is not None:
+            if unheard and not slot.level:
+                self._raised_deaf.add(slot)
             self._board.move(slot, level, gauge.describe(measure, value, uncertainty, bound), now)
 
     def _blend(self, reading: Reading, now: Moment) -> None:
@@ -153,7 +166,7 @@ class FuelWatch:
 
         slot, margin_k = self._cloud_risk, estimate.cloud_margin_k
         if estimate.cloud_risk is None or margin_k is None or estimate.temperature_c is None:
-            slot.no_data()
+            slot.missed(now.monotonic_s)
             return
         kept = found = _RISKS[estimate.cloud_risk]
         if found >= slot.level:
@@ -165,22 +178,30 @@ class FuelWatch:
         if not self._settling:
             self._cooling.see(estimate.temperature_c, margin_k, self._settings.cloud_warning_h, now)
 
-    def _flagged(self, slot: Slot, estimate: Estimate, measured: bool, now: Moment) -> None:
-        """An alarm that follows the flag of its own name."""
-        flag = slot.alarm.kind
-        found = WARNING if flag in estimate.flags else NORMAL
+    def _flagged(self, slot: Slot, finding: str | None, measured: bool, now: Moment) -> None:
+        found = WARNING if finding else NORMAL
         if not (found or measured):
-            slot.no_data()
+            slot.missed(now.monotonic_s)
         elif (level := self._due(slot, found, found, now)) is not None:
-            self._board.move(slot, level, _flag_text(flag, estimate) if level else "", now)
+            self._board.move(slot, level, finding or "", now)
 
 
-def _flag_text(flag: str, estimate: Estimate) -> str:
-    if flag == "contamination" and estimate.dissipation is not None:
-        return f"{FLAGS[flag]} The dissipation factor is {estimate.dissipation:g}."
-    if flag == "fuel_changed" and estimate.bx_percent is not None:
-        return f"{FLAGS[flag]} The Bx of {estimate.bx_percent:.2f} % may be wrong."
-    return FLAGS[flag]
+def _contamination_text(estimate: Estimate) -> str | None:
+    if "contamination" not in estimate.flags:
+        return None
+    if estimate.dissipation is None:
+        return FLAGS["contamination"]
+    return f"{FLAGS['contamination']} The dissipation factor is {estimate.dissipation:g}."
+
+
+def _fuel_changed_text(reading: Reading) -> str | None:
+    estimate, sound_m_s = reading.estimate, reading.raw.sound_m_s
+    if "fuel_changed" in estimate.flags:
+        return f"{FLAGS['fuel_changed']} The Bx of {estimate.bx_percent:.2f} % may be wrong."
+    # The sensor answers, so no instrument fault would tell anyone.
+    if "sound_fault" in estimate.flags and sound_m_s is not None:
+        return f"The speed of sound, {sound_m_s:.0f} m/s, is not that of a fuel. Check its sensor."
+    return None
 
 
 def _margin_text(estimate: Estimate, margin_k: float) -> str:

@@ -11,6 +11,9 @@ from blendwatch.reading import Reading
 from blendwatch.site import Site
 from blendwatch.times import DAY_MS, Moment, local_date
 
+# The first reading after an instrument fails may have been taken just before.
+_READINGS_TO_BE_SPARED = 2
+
 
 class TankWatch:
     def __init__(self, board: Board, site: Site, tank_id: str) -> None:
@@ -22,6 +25,7 @@ class TankWatch:
         self._heard_s: float | None = None  # The last reading, or the start of watching.
         self._latest: Reading | None = None
         self._bad_level: int | None = None  # What the readings ask of `bad_readings`.
+        self._spared: dict[str, int] = {}  # By failing instrument, the readings it still gave.
         self.configure(site)
 
     def configure(self, site: Site) -> None:
@@ -29,7 +33,10 @@ class TankWatch:
         self.settings = settings = site.alarms.changed_by(tank.alarms)
         self._stale_s = settings.stale_s(tank.interval_s)
         cell = tank.permittivity
-        self.essential = {cell.instrument, cell.switch, tank.temperature.instrument}
+        # By instrument, the flags of a reading that it has failed to serve.
+        self._essential: dict[str, set[str]] = {tank.temperature.instrument: {"temperature_fault"}}
+        for name in filter(None, (cell.instrument, cell.switch)):
+            self._essential.setdefault(name, set()).add("permittivity_fault")
         self._fuel.configure(settings, tank.limits)
         described = (site.fuel_of(tank), tank.sensors, tank.alcohol)
         if self._described not in (None, described):
@@ -44,11 +51,28 @@ class TankWatch:
     def in_service(self) -> bool:
         return not self._service.alarm.active
 
+    def blinded_by(self, instrument: str) -> bool:
+        """Whether its failure stops this tank's readings. One dead channel spares the others."""
+        spared = self._spared.get(instrument, 0) >= _READINGS_TO_BE_SPARED
+        return instrument in self._essential and not spared
+
+    def _explained_by(self, instruments: set[str]) -> bool:
+        flags = self._latest.estimate.flags if self._latest else ()
+        return any(
+            self.blinded_by(name) and not self._essential[name].isdisjoint(flags)
+            for name in instruments
+        )
+
     def see(self, reading: Reading, now: Moment) -> None:
         if self._heard_s is not None and now.monotonic_s - self._heard_s > self._stale_s:
             for slot in self._slots.values():
                 slot.no_data()
         self._heard_s, self._latest = now.monotonic_s, reading
+        for name, count in self._spared.items():
+            if self._essential.get(name, set()).isdisjoint(reading.estimate.flags):
+                self._spared[name] = count + 1
+            elif count < _READINGS_TO_BE_SPARED:
+                self._spared[name] = 0
         if not self.in_service:
             return
         self._fuel.see(reading, now)
@@ -61,20 +85,23 @@ class TankWatch:
 
     def tick(self, health: Health, failing: set[str], alarmed: set[str], now: Moment) -> None:
         """`failing` instruments are failing just now; `alarmed` ones have an alarm for it."""
+        self._spared = {
+            name: self._spared.get(name, 0) for name in failing & self._essential.keys()
+        }
         if self._heard_s is None or not self.in_service:
             self._heard_s = now.monotonic_s
         if not self.in_service:
             self._bad_level = None
             return
-        if not alarmed.isdisjoint(self.essential) and not self._slots["bad_readings"].level:
+        if self._explained_by(alarmed) and not self._slots["bad_readings"].level:
             self._slots["bad_readings"].reset()
             self._bad_level = None
-        excused = not failing.isdisjoint(self.essential)
-        if self._bad_level == CRITICAL and self._latest and not excused:
+        if self._bad_level == CRITICAL and self._latest and not self._explained_by(failing):
             causes = [FLAGS[flag] for flag in self._latest.estimate.flags if flag in FLAGS]
             detail = " ".join(["Every reading is bad, so the fuel is not being watched.", *causes])
             self._board.move(self._slots["bad_readings"], CRITICAL, detail, now)
             self._bad_level = None
+        excused = any(map(self.blinded_by, failing))
         self._staleness(now.monotonic_s - self._heard_s, excused, now)
         self._calibration(health, now)
 

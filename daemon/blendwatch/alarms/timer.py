@@ -9,6 +9,10 @@ DEADBAND_PATIENCE_S = 86_400.0
 # At a long interval the on-delay spans two values, and noise alone puts two past a limit too often.
 _VALUES_FOR_A_WARNING = 3
 _ROUNDING_S = 1e-6
+# A condition that comes and goes rises once it has held for this many on-delays, less half of the
+# time between. So it must hold for more than a third of the time.
+_WAVERING_DELAYS = 5
+_FORGIVEN = 0.5
 
 
 class Timer:
@@ -18,9 +22,11 @@ class Timer:
         "_better_s",
         "_critical_from_s",
         "_good_s",
+        "_held_s",
         "_improved_s",
         "_last_s",
         "_values",
+        "_wavering_from_s",
         "began_s",
         "level",
         "off_delay_s",
@@ -40,6 +46,20 @@ class Timer:
         # beyond the deadband; and better at all. Negative while it is not.
         self._good_s = self._better_s = self._improved_s = -1.0
         self._last_s = inf
+        self._held_s: dict[int, float] = {}  # By level above the alarm's, while it comes and goes.
+        self._wavering_from_s = inf
+
+    def missed(self, time_s: float) -> None:
+        """A reading without a value. The last value stood until now, and the gap begins here.
+
+        Otherwise an alarm could never end while every other reading is lost.
+        """
+        passed_s = max(0.0, time_s - self._last_s)
+        self._good_s, self._better_s, self._improved_s = (
+            _counted(so_far_s, passed_s, so_far_s >= 0)
+            for so_far_s in (self._good_s, self._better_s, self._improved_s)
+        )
+        self.no_data()
 
     def no_data(self) -> None:
         """A gap does not restart the on-delay, and does not count towards the off-delay."""
@@ -54,8 +74,8 @@ class Timer:
         if not found:
             self.began_s = self._critical_from_s = inf
             self._values = 0
-            if not self.level:
-                self._last_s = inf
+            if not (self.level or self._held_s):
+                self._last_s = time_s
                 return None
         else:
             self.began_s = min(self.began_s, time_s)
@@ -66,9 +86,30 @@ class Timer:
         self._good_s = _counted(self._good_s, passed_s, kept == NORMAL)
         self._better_s = _counted(self._better_s, passed_s, kept < self.level)
         self._improved_s = _counted(self._improved_s, passed_s, found < self.level)
+        self._tally(found, passed_s, time_s)
         if found > self.level:
-            return self._rise(time_s + _ROUNDING_S - self.on_delay_s)
-        return self._fall(found)
+            return self._rise(time_s + _ROUNDING_S - self.on_delay_s) or self._wavering(found)
+        return self._fall(found) if self.level else None
+
+    def _tally(self, found: int, passed_s: float, time_s: float) -> None:
+        if not self._held_s:
+            self._wavering_from_s = time_s
+        # However long the interval, one value counts for no more than one on-delay.
+        step_s = min(passed_s, self.on_delay_s)
+        before, self._held_s = self._held_s, {}
+        for level in range(self.level + 1, CRITICAL + 1):
+            held_s = before.get(level, 0.0)
+            if found >= level:
+                self._held_s[level] = min(held_s + step_s, _WAVERING_DELAYS * self.on_delay_s)
+            elif held_s > _FORGIVEN * step_s:
+                self._held_s[level] = held_s - _FORGIVEN * step_s
+
+    def _wavering(self, found: int) -> int | None:
+        for level in range(found, self.level, -1):
+            if self._held_s[level] >= _WAVERING_DELAYS * self.on_delay_s:
+                self.began_s = min(self.began_s, self._wavering_from_s)
+                return level
+        return None
 
     def _rise(self, latest_start_s: float) -> int | None:
         if self._critical_from_s <= latest_start_s:

@@ -43,7 +43,10 @@ class AnySequence(RuleBasedStateMachine):
                 continue
             self.seen.append((self.rig.time_s, bx))
             if changes & {"raised", "escalated"}:
-                assert self.lasted_s(lambda bx: bx > 7) >= ON_DELAY_S
+                wavered = (
+                    sum(bx > 7 for _, bx in self.seen) >= 5
+                )  # Each counts one on-delay at most.
+                assert bx > 7 and (wavered or self.lasted_s(lambda bx: bx > 7) >= ON_DELAY_S)
             if "cleared" in changes:
                 assert self.lasted_s(lambda bx: bx <= 7) >= OFF_DELAY_S
             if self.lasted_s(lambda bx: bx > FAIL) >= ON_DELAY_S:

@@ -45,10 +45,31 @@ def test_at_a_long_interval_a_warning_takes_three_readings_and_a_fail_two(bx, re
 
 def test_a_brief_excursion_raises_nothing():
     rig = Rig()
-    for _ in range(5):
+    for _ in range(50):
         rig.run(60, 12)
-        rig.run(10, 5)
+        rig.run(130, 5)
     assert rig.changes() == []
+
+
+@pytest.mark.parametrize("values", [(12,) * 6 + (5,), (12, 5), (7.6, 7.4)])
+def test_a_fail_that_keeps_restarting_its_on_delay_still_turns_critical(values):
+    rig = Rig()
+    rig.read(6.9)
+    for bx in (values * 60)[:120]:
+        rig.run(10, bx)
+    assert (rig.alarm().active, rig.alarm().severity) == (True, "critical")
+    assert rig.alarm().since_ms == START_MS + 10_000
+    assert "cleared" not in rig.changes()
+
+
+def test_an_alarm_ends_although_every_other_reading_is_lost():
+    rig = Rig()
+    rig.run(100, 12)
+    for bx in (5, None) * 12:
+        rig.run(10, bx)
+    assert rig.changes("bx_high") == ["raised"]
+    rig.run(10, 5)
+    assert rig.changes("bx_high") == ["raised", "cleared"]
 
 
 @pytest.mark.parametrize(
@@ -148,6 +169,14 @@ def test_a_delivery_holds_a_warning_while_the_tank_settles():
     assert not rig.alarm("delivery").listed
     rig.run(10, 7.3)
     assert rig.changes() == ["raised"]
+
+
+def test_a_step_just_after_the_start_is_told_from_the_blend_before_it():
+    rig = Rig()
+    rig.run(20, 2)
+    rig.run(100, 30)
+    assert rig.changes("delivery") == ["delivery"]
+    assert rig.alarm("delivery").message == "Delivery detected: Bx stepped from 2.00 to 30.00 %."
 
 
 def test_a_delivery_never_holds_a_fail_even_one_that_wavers():

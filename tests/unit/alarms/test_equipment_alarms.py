@@ -36,6 +36,40 @@ def test_an_instrument_that_fails_on_and_off_does_not_hide_a_blind_tank():
     assert rig.active() == {("T1", "bad_readings")}
 
 
+def test_an_instrument_that_fails_every_other_cycle_is_one_alarm():
+    rig = Rig(tanks=THREE)
+    for _ in range(200):
+        rig.run(10, None, health={"failed": ["rtd"]}, **NO_PROBE)
+        rig.run(10)
+    assert rig.changes() == ["raised"]
+    assert rig.active() == {("instrument:rtd", "instrument_fault")}
+
+
+def with_a_dead_channel(rig, seconds, **second_tank):
+    for _ in range(seconds // 10):
+        rig.time_s += 10
+        rig.read(None, "T1", **NO_PROBE)
+        rig.read(tank="T2", **second_tank)
+        rig.tick(failed=["rtd"])
+
+
+@pytest.mark.parametrize("flag", ["water", "temperature_fault"])
+def test_one_dead_channel_does_not_hide_trouble_on_another_tank(flag):
+    rig = Rig(tanks=THREE[:2])
+    with_a_dead_channel(rig, 100)
+    assert "Not being measured: T1. " in rig.alarm("instrument_fault", "instrument:rtd").message
+    with_a_dead_channel(rig, 100, bx=None, flags=(flag,))
+    assert rig.active() == {("instrument:rtd", "instrument_fault"), ("T2", "bad_readings")}
+
+
+def test_the_dead_channel_of_a_tank_out_of_service_is_only_a_warning():
+    rig = Rig(tanks=THREE[:2])
+    rig.act("out_of_service", None, note="cleaning")
+    with_a_dead_channel(rig, 100)
+    alarm = rig.alarm("instrument_fault", "instrument:rtd")
+    assert (alarm.active, alarm.severity) == (True, "warning")
+
+
 def test_an_instrument_that_needs_care_is_a_warning_and_an_untried_one_clears_nothing():
     rig = Rig()
     rig.run(70, health={"failed": ["rtd"], "category": "maintenance_required"})

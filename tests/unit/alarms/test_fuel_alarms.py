@@ -2,7 +2,8 @@ from math import pi, sin
 
 import pytest
 
-from support.alarms import START_MS, Rig, make_site
+from blendwatch.reading import Estimate, Raw
+from support.alarms import GOOD, START_MS, Rig, make_site
 
 AT_ONCE = {"on_delay_s": 0, "off_delay_s": 0}
 HOUR_S = 3600
@@ -113,6 +114,26 @@ def test_a_flag_raises_a_warning_that_bad_readings_do_not_clear(flag):
     assert rig.changes(flag) == ["raised"]
     rig.run(130)
     assert rig.changes(flag) == ["raised", "cleared"]
+
+
+def test_a_dead_sound_sensor_clears_only_a_density_alarm_that_rose_without_it():
+    heavy, deaf = {"density_15c_kg_m3": 850.0}, {"flags": ("sound_fault",)}
+    rig = Rig()
+    rig.run(100, **heavy)
+    rig.restart()
+    rig.run(600, **deaf)
+    assert rig.changes() == ["raised"]
+    rig.run(130)
+    rig.run(100, **heavy, **deaf)
+    rig.run(130, **deaf)
+    assert rig.changes() == ["raised", "cleared"] * 2
+
+
+def test_a_speed_of_sound_that_no_fuel_has_is_a_warning():
+    rig = Rig(alarms=AT_ONCE)
+    reading = rig.reading(Estimate(bx_percent=5.0, flags=("sound_fault",), **GOOD))
+    rig.keep(rig.engine.on_reading(reading._replace(raw=Raw(sound_m_s=690.0)), rig.now))
+    assert "690 m/s, is not that of a fuel" in rig.alarm("fuel_changed").message
 
 
 def test_a_dead_sound_sensor_does_not_clear_a_change_of_fuel():
