@@ -50,6 +50,17 @@ def test_a_name_stays_text_in_a_mail(ledger):
     assert "&lt;b&gt;&amp;" in html and "<b>" not in html
 
 
+def test_a_route_that_is_given_another_tank_hears_of_its_waiting_alarm_once(ledger):
+    with MailReceiver() as receiver:
+        rig = Rig(tanks=("T1", "T2"), alarms={"on_delay_s": 0})
+        ledger.record([], rig.read(12) + rig.read(12, "T2"))
+        for tanks in (["T1"], ["T1", "T2"], ["T1", "T2"]):
+            site = make_site(("T1", "T2"), notify={"a": {"url": receiver.url, "tanks": tanks}})
+            RouteOutput("a", site, ledger).step()
+    subjects = [mail["Subject"] for mail in receiver.mails]
+    assert subjects == [f"[north] CRITICAL: {tank}, blend too high" for tank in ("T1", "T2")]
+
+
 def test_one_dead_mailbox_does_not_flood_the_others_nor_delay_their_news(ledger):
     with MailReceiver() as receiver:
         rig, output = alarmed(ledger, f"{receiver.url},gone@example.org")

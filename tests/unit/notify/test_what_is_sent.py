@@ -80,6 +80,19 @@ def test_an_escalation_route_hears_only_of_what_stays_unacknowledged():
     assert after(1, rig, route) == f"Unacknowledged {CRITICAL}"
 
 
+@pytest.mark.parametrize(("pause_s", "escalated"), [(200, True), (600, False)])
+def test_an_unanswered_alarm_that_comes_and_goes_is_escalated(pause_s, escalated):
+    rig, route = routed(escalate_after_s=600)
+    for _ in range(2):
+        heard(rig, route, BAD)
+        after(300, rig, route)
+        heard(rig, route, GOOD)
+        after(pause_s, rig, route)
+    titles = [message.title for _, message in route.sent]
+    told = [f"[north] Unacknowledged {CRITICAL}", f"[north] {CLEARED}"]
+    assert titles == (told if escalated else [])
+
+
 def test_a_shelved_alarm_is_silent_until_it_comes_back():
     rig, route = routed()
     heard(rig, route, BAD)

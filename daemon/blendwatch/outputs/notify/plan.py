@@ -22,12 +22,13 @@ class Notice(NamedTuple):
 
 @dataclass(frozen=True)
 class Followed:
-    """An active alarm that concerns the route."""
+    """An alarm that concerns the route: active, or over while its escalation was pending."""
 
     alarm: Alarm
     asked_ms: int  # When it last asked for an acknowledgement.
     told_ms: int | None = None  # When the route last spoke of it, if it ever did.
     owed: bool = True  # Whether the route has yet to speak of this occurrence.
+    ended_ms: int | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,11 @@ class Planner:
         }
         return Memory(position, followed)
 
+    def resumed(self, memory: Memory, newest: Iterable[Event]) -> Memory:
+        """A route whose tanks or severity were widened hears of what is already waiting."""
+        waiting = self.first_memory(newest, memory.position).followed
+        return replace(memory, followed=waiting | memory.followed)
+
     def plan(
         self, memory: Memory, events: Sequence[Event], now_ms: int, *, hurry: bool = False
     ) -> tuple[list[Notice], Memory]:
@@ -91,19 +97,28 @@ class Planner:
         if not alarm.active:
             followed.pop(key, None)
             told = known is not None and known.told_ms is not None
+            if known and alarm.state == "returned" and self._pending(known, event.time_ms):
+                followed[key] = Followed(alarm, known.asked_ms, ended_ms=event.time_ms)
             return Notice("cleared", alarm) if told and self._route.send_cleared else None
         if event.change == "eased" or not self._asks(alarm):
             if known:
-                followed[key] = replace(known, alarm=alarm)
+                followed[key] = replace(known, alarm=alarm, ended_ms=None)
             return None
         if self._route.escalate_after_s:
-            # A rise in severity does not restart the wait for an answer that never came.
-            waiting = known if known and known.owed and self._asks(known.alarm) else None
+            waiting = known if known and self._pending(known, event.time_ms) else None
             asked_ms = waiting.asked_ms if waiting else min(event.time_ms, now_ms)
             followed[key] = Followed(alarm, asked_ms, known.told_ms if known else None)
             return None
         followed[key] = Followed(alarm, event.time_ms, now_ms, owed=False)
         return Notice("new", alarm)
+
+    def _pending(self, known: Followed, time_ms: int) -> bool:
+        """Neither a rise in severity nor a short pause restarts the wait for an answer."""
+        if not (self._route.escalate_after_s and known.owed):
+            return False
+        if known.ended_ms is not None:
+            return time_ms - known.ended_ms < self._route.escalate_after_s * 1000
+        return self._asks(known.alarm)
 
     def _due(self, followed: Followed, now_ms: int) -> Reason | None:
         route = self._route

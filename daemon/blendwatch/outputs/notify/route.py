@@ -50,7 +50,7 @@ class RouteOutput(Output):
         # After damage the journal may end before the position.
         if memory is None or memory.position > last_id:
             return self._planner.first_memory(self.ledger.newest_events(), last_id)
-        return memory
+        return self._planner.resumed(memory, self.ledger.newest_events())
 
     def _remember(self, memory: Memory) -> None:
         self._memory = memory
