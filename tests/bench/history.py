@@ -9,7 +9,7 @@ from blendwatch.times import Moment, now
 def fill(site, tanks, count, step_ms):
     """`count` readings of each tank up to now. The pipeline makes a day's worth, which repeats."""
     start_ms = now().wall_ms - count * step_ms
-    with owned_pipeline(site) as pipeline:
+    with owned_pipeline(site, Moment(start_ms, 0)) as pipeline:
         pipeline.ledger.put("mqtt.reading_id", 0)
         pipeline.ledger.put("influxdb.reading_id", 0)
         patterns = [

@@ -1,6 +1,5 @@
 """The real daemon under a wall clock that steps, by libfaketime."""
 
-import os
 import time
 from datetime import UTC, datetime
 
@@ -8,27 +7,9 @@ import pytest
 
 from blendwatch.times import DAY_MS
 from support import wait_until
-from support.servers import library
+from support.clock import Clock
 
 YEAR_S = 365 * 86_400
-
-
-class Clock:
-    def __init__(self, folder):
-        self._file = folder / "faketime"
-        self.shift(0)
-        self.environment = os.environ | {
-            "LD_PRELOAD": library("faketime/libfaketimeMT.so.1"),
-            "FAKETIME_TIMESTAMP_FILE": str(self._file),
-            "FAKETIME_NO_CACHE": "1",
-            "FAKETIME_DONT_FAKE_MONOTONIC": "1",
-            "NO_FAKE_STAT": "1",
-        }
-
-    def shift(self, seconds):
-        staged = self._file.with_suffix(".new")
-        staged.write_text(f"{round(seconds):+d}\n")
-        staged.rename(self._file)
 
 
 @pytest.fixture

@@ -2,10 +2,12 @@
 
 import json
 import signal
+import socket
 
 from blendwatch.monitor.control import stored_view
-from support import wait_until
+from support import free_port, wait_until
 from support.command import blendwatch
+from support.http import request
 
 
 def test_a_reload_changes_what_changed_and_disturbs_nothing_else(depot):
@@ -62,6 +64,18 @@ def test_an_acknowledgement_survives_a_kill_and_covers_one_occurrence_only(depot
     depot.wait_for_alarm("T1", "bx_high", active=False)
     tank.bx_percent = 40
     assert depot.wait_for_alarm("T1", "bx_high").state == "unacknowledged"
+
+
+def test_a_taken_dashboard_port_stops_no_measuring_and_is_picked_up_later(depot):
+    depot.add_tank("T1")
+    port = free_port()
+    depot.sections["web"] = {"listen": f"127.0.0.1:{port}"}
+    with socket.create_server(("127.0.0.1", port)):
+        depot.start()
+        depot.wait_for_reading("T1")
+    assert "The dashboard is off" in depot.log
+    wait_until(lambda: "The dashboard is at" in depot.log)
+    assert request(f"{depot.url}/healthz").status == 200
 
 
 def test_the_log_can_be_json(depot):

@@ -1,5 +1,6 @@
 """Gathers the commands, and turns failures into sentences and exit statuses."""
 
+import io
 import os
 import sys
 from typing import Annotated
@@ -63,6 +64,8 @@ def _options(
 def main() -> None:
     # The arrays are small, and OpenBLAS would start an idle thread with a buffer for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # A name may be beyond the locale.
     try:
         app(prog_name="blendwatch")
     except BlendwatchError as error:

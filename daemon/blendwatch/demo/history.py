@@ -27,10 +27,11 @@ def make_history(site: Site, start_ms: int) -> None:
         n: tank.model_copy(update={"interval_s": _INTERVAL_S}) for n, tank in site.tanks.items()
     }
     site = site.model_copy(update={"tanks": tanks})
-    contents = first_contents()
-    with owned_pipeline(site) as pipeline:
+    contents = {name: fuel for name, fuel in first_contents().items() if name in tanks}
+    first_s = -_DAYS * story.DAY_S
+    with owned_pipeline(site, Moment(start_ms + first_s * 1000, first_s)) as pipeline:
         samples: list[Sample] = []
-        for step, time_s in enumerate(range(-_DAYS * story.DAY_S, 0, _INTERVAL_S)):
+        for step, time_s in enumerate(range(first_s, 0, _INTERVAL_S)):
             moment = Moment(start_ms + time_s * 1000, time_s)
             story.set_contents(contents, time_s)
             samples += [Sample(n, moment, _raw(tank, contents[n])) for n, tank in tanks.items()]

@@ -26,7 +26,7 @@ from blendwatch.site import Site, load_site
 from blendwatch.store import Database, StoreError
 from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock
-from blendwatch.times import now
+from blendwatch.times import Moment, now
 
 log = logging.getLogger(__name__)
 
@@ -38,14 +38,17 @@ _HUNG_DRIVER_S = 600.0  # Only a restart frees a thread that is stuck in a drive
 
 
 @contextmanager
-def owned_pipeline(site: Site) -> Iterator[Pipeline]:
-    """The site's pipeline, under the lock that keeps any second daemon out."""
+def owned_pipeline(site: Site, start: Moment | None = None) -> Iterator[Pipeline]:
+    """The site's pipeline, under the lock that keeps any second daemon out.
+
+    `start` is the first moment of a simulated clock.
+    """
     with DataLock(site.data_dir) as lock, Database(site.data_dir) as db:
         with suppress(StoreError):  # Then the ledger holds records in memory, and says why.
             lock.hold(patience_s=2)  # A command may have the lock for a moment.
         ledger = Ledger(db, lock)
         try:
-            yield Pipeline(site, ledger, now())
+            yield Pipeline(site, ledger, start or now())
         finally:
             ledger.flush(insist=True)
 
@@ -159,6 +162,7 @@ class Daemon:
         on_schedule = self._schedule.watch()
         hung_s = self._acquisition.watch()
         requests.serve(self._pipeline)
+        self.dashboard.keep_up()
         self._health = Health(
             time_ms=moment.wall_ms,
             instruments=self._acquisition.health(),
