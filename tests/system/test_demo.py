@@ -24,9 +24,7 @@ def test_the_demo_tells_its_story_everywhere_and_leaves_nothing_behind(tmp_path,
             next(line for line in demo.stdout if line.startswith("ALARM T2 bx_high (critical"))
             subscriber.wait_for("blendwatch/demo/T2/alarm/bx_high", lambda alarm: alarm["active"])
             subscriber.wait_for("blendwatch/demo/T3/reading", lambda r: r["cloud_risk"] == "high")
-            readings = {
-                tank["tank"]: tank["reading"] for tank in request(f"{url}/api/v1/tanks").json
-            }
+            readings = {tank["tank"]: tank for tank in request(f"{url}/api/v1/tanks").json}
             old = "SELECT count(seq) FROM tank WHERE time < now() - 14d"
             wait_until(lambda: influxdb.query(old), "the history")
         finally:

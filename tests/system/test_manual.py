@@ -84,8 +84,8 @@ def test_a_pages_commands_run_in_order(page, site_folder):
     folder, depot = site_folder
     clock = Clock(folder)
     clock.shift(MARCH_16_S - time.time())
-    if page.name == "alarms.md":
-        depot.contents["T1"].bx_percent = 15
+    if page.name in ("alarms.md", "calibration.md"):  # These need a fresh reading.
+        depot.contents["T1"].bx_percent = 15 if page.name == "alarms.md" else 6
         blendwatch("run", folder / "site.toml", "--once", env=clock.environment)
     for line in commands(page):
         if "sample accept" in line:  # It needs a sample that is not in use.

@@ -1,5 +1,6 @@
 """Gathers the commands, and turns failures into sentences and exit statuses."""
 
+import errno
 import io
 import os
 import sys
@@ -72,5 +73,9 @@ def main() -> None:
         print(printable(str(error)), file=sys.stderr)
         sys.exit(error.exit_status)
     except OSError as error:
-        print(printable(f"{error.filename or 'Failed'}: {error.strerror}."), file=sys.stderr)
+        if not (error.filename or error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EIO)):
+            raise  # No file or disk is to blame, so it is a fault of ours, and must show where.
+        print(
+            printable(f"{error.filename or 'Writing failed'}: {error.strerror}."), file=sys.stderr
+        )
         sys.exit(1)

@@ -19,12 +19,10 @@ if TYPE_CHECKING:
 Tanks = Annotated[
     list[str] | None, typer.Option("--tank", help="Only this tank. May be given more than once.")
 ]
-Since = Annotated[
-    str | None, typer.Option("--since", "--from", help="The first day, or a time. Site-local.")
-]
+Since = Annotated[str | None, typer.Option("--since", help="The first day, or a time. Site-local.")]
 Until = Annotated[
     str | None,
-    typer.Option("--until", "--to", help="The last day, or a time.", show_default="now"),
+    typer.Option("--until", help="The last day, or a time.", show_default="now"),
 ]
 Month = Annotated[str | None, typer.Option("--month", help="A whole month, such as 2026-03.")]
 STANDARD_OUTPUT = Path("-")

@@ -148,12 +148,12 @@ class Daemon:
 
     def _gather(self, until_s: float) -> list[Sample]:
         """Waits for a sample, and takes with it all that are there or just about to come."""
-        try:
-            arrived = [self._inbox.get(timeout=max(0.0, until_s - time.monotonic()))]
-        except Empty:
-            return []
-        if self._acquisition.busy():
-            time.sleep(_GATHER_S)
+        arrived = []
+        with suppress(Empty):
+            arrived.append(self._inbox.get(timeout=max(0.0, until_s - time.monotonic())))
+            until_s = time.monotonic() + _GATHER_S
+            while self._acquisition.busy() and (left_s := until_s - time.monotonic()) > 0:
+                arrived.append(self._inbox.get(timeout=left_s))
         arrived += [self._inbox.get() for _ in range(self._inbox.qsize())]
         return [sample for sample in arrived if sample]
 

@@ -4,7 +4,6 @@ import logging
 import os
 import signal
 import threading
-import time
 from collections.abc import Callable
 
 log = logging.getLogger(__name__)
@@ -27,6 +26,6 @@ def obey_signals(stop: Callable[[], None], reload: Callable[[], None]) -> None:
 def _enforce(signals: int) -> None:
     while os.read(signals, 1)[0] not in _STOPS:
         pass
-    time.sleep(_LONGEST_STOP_S)
+    threading.Event().wait(_LONGEST_STOP_S)
     log.warning("Something hangs, so the stop is cut short. What was committed is safe.")
     os._exit(0)
