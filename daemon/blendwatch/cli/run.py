@@ -35,6 +35,7 @@ def run(
     from blendwatch.logs import log_to_stderr
     from blendwatch.monitor.daemon import Daemon, owned_pipeline, run_once
     from blendwatch.monitor.signals import obey_signals
+    from blendwatch.monitor.tuning import tune_process
     from blendwatch.site import load_site
 
     log_to_stderr(as_json=log_format is LogFormat.json)
@@ -45,6 +46,7 @@ def run(
         for reading in run_once(site):
             print(json.dumps(reading.published(site.id), allow_nan=False))
         return
+    tune_process()
     with owned_pipeline(site) as pipeline:
         daemon = Daemon(site_file, pipeline)
         obey_signals(daemon.stop, daemon.reload)

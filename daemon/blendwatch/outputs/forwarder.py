@@ -7,7 +7,6 @@ from contextlib import suppress
 from blendwatch.events import Event
 from blendwatch.health import DestinationHealth
 from blendwatch.outputs.worker import Output
-from blendwatch.reading import Reading
 from blendwatch.store import StoreError, positions, refusals
 from blendwatch.store.ledger import Ledger
 from blendwatch.times import now
@@ -31,8 +30,8 @@ class Forwarder(Output):
         """Returns once each has been acknowledged or set aside."""
 
     @abstractmethod
-    def send_readings(self, readings: list[Reading]) -> None:
-        """Returns once each has been acknowledged or set aside."""
+    def send_readings_after(self, position: int) -> int:
+        """Sends one batch. Returns its last id, once each has been acknowledged or set aside."""
 
     def forward_events(self) -> bool:
         """Sends one batch. True if more are waiting."""
@@ -47,10 +46,11 @@ class Forwarder(Output):
         """Sends one batch. True if it could not hold all that were waiting."""
         key = positions.readings_key(self.name)
         position, last_id = self.ledger.get(key), self.ledger.last_reading_id
-        if rows := self.ledger.readings_after(position, self.batch):
-            self.send_readings([reading for _, reading in rows])
-            self.ledger.advance(key, position, rows[-1][0])
-        return bool(rows) and rows[-1][0] < last_id
+        if position >= last_id:
+            return False
+        sent_id = self.send_readings_after(position)
+        self.ledger.advance(key, position, sent_id)
+        return position < sent_id < last_id
 
     def set_aside(self, line: str, reason: str) -> None:
         log.warning("%s: a line was refused for good, and set aside: %s", self.name, reason)

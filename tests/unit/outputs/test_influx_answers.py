@@ -116,6 +116,22 @@ def test_batches_grow_while_writes_succeed_and_start_small_again_after_a_failure
     assert sizes == [50, 100, 200, 50, 100, 100]
 
 
+def test_a_long_backlog_arrives_whole_and_in_order_though_a_large_write_fails(server, output):
+    failures = [(500, "timeout")]
+    server.answer = lambda lines: (
+        failures.pop() if failures and len(server.stored) > 6000 else (204, "")
+    )
+    record_readings(output.ledger, 12_000)
+    output.start()
+    wait_until(lambda: not output.health().backlog)
+    output.stop()
+    output.join(60)
+    assert not failures
+    assert [int(line.split("seq=")[1].split("i")[0]) for line in server.stored] == [
+        *range(1, 12_021)
+    ]
+
+
 def test_a_whole_number_stays_a_float_and_what_is_unknown_is_absent(output):
     [reading] = record_readings(output.ledger, 1, bx_percent=7, temperature_c=None)
     assert reading_line("north", reading) == (

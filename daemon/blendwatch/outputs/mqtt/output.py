@@ -9,7 +9,6 @@ from blendwatch.events import Event
 from blendwatch.outputs.forwarder import Forwarder
 from blendwatch.outputs.mqtt.session import Message, Session
 from blendwatch.outputs.worker import DeliveryError
-from blendwatch.reading import Reading
 from blendwatch.site.destinations import Mqtt
 from blendwatch.store.ledger import Ledger
 
@@ -56,7 +55,8 @@ class MqttOutput(Forwarder):
             ]
         )
 
-    def send_readings(self, readings: list[Reading]) -> None:
+    def send_readings_after(self, position: int) -> int:
+        rows = self.ledger.readings_after(position, self.batch)
         live = {
             tank: reading.seq
             for tank, reading in self.ledger.latest().items()
@@ -69,9 +69,10 @@ class MqttOutput(Forwarder):
                     _as_json(reading.published(self.site_id)),
                     retain=live.get(reading.tank) == reading.seq,
                 )
-                for reading in readings
+                for _, reading in rows
             ]
         )
+        return rows[-1][0] if rows else position
 
     def disconnect(self, clean: bool) -> None:
         if not self._session:

@@ -1,0 +1,17 @@
+"""Settings of the whole process that suit a daemon with hundreds of threads that mostly wait."""
+
+import gc
+import os
+from contextlib import suppress
+
+
+def tune_process() -> None:
+    """Call it before any thread starts, for they inherit the core."""
+    # Python's threads take turns anyway, and handing the interpreter from core to core around each
+    # system call nearly doubles the CPU time. Several daemons on one computer spread by their ids.
+    with suppress(AttributeError, OSError):  # Only Linux offers it, and a sandbox may forbid it.
+        cores = sorted(os.sched_getaffinity(0))
+        os.sched_setaffinity(0, {cores[os.getpid() % len(cores)]})
+    # A batch of a backlog is thousands of tuples, none in a cycle. By default each batch would
+    # set off several collections.
+    gc.set_threshold(20_000)
