@@ -1,8 +1,11 @@
 """Settings of the whole process that suit a daemon with hundreds of threads that mostly wait."""
 
+import ctypes
 import gc
 import os
 from contextlib import suppress
+
+_M_ARENA_MAX = -8  # From glibc's malloc.h.
 
 
 def tune_process() -> None:
@@ -12,6 +15,9 @@ def tune_process() -> None:
     with suppress(AttributeError, OSError):  # Only Linux offers it, and a sandbox may forbid it.
         cores = sorted(os.sched_getaffinity(0))
         os.sched_setaffinity(0, {cores[os.getpid() % len(cores)]})
+    # glibc gives threads separate heaps, and each keeps the most that it ever held.
+    with suppress(AttributeError):  # Other C libraries have no such setting.
+        ctypes.CDLL(None).mallopt(_M_ARENA_MAX, 1)
     # A batch of a backlog is thousands of tuples, none in a cycle. By default each batch would
     # set off several collections.
     gc.set_threshold(20_000)

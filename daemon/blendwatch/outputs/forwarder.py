@@ -45,7 +45,8 @@ class Forwarder(Output):
     def forward_readings(self) -> bool:
         """Sends one batch. True if it could not hold all that were waiting."""
         key = positions.readings_key(self.name)
-        position, last_id = self.ledger.get(key), self.ledger.last_reading_id
+        position: int = self.ledger.get(key)
+        last_id = self.ledger.last_reading_id
         if position >= last_id:
             return False
         sent_id = self.send_readings_after(position)
