@@ -1,6 +1,7 @@
 """Text from outside: files as editors and spreadsheets save them, and words for a terminal."""
 
 import codecs
+import re
 from pathlib import Path
 
 from blendwatch.errors import InputError
@@ -12,6 +13,10 @@ _MARKS = (
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
+)
+# Text in quotes is matched too, so that a # inside it begins no comment.
+_TOML_COMMENT = re.compile(
+    rb'(?s:""".*?"""|\'\'\'.*?\'\'\')|"(?:\\.|[^"\\\r\n])*"?|\'[^\'\r\n]*\'?|(#[^\r\n]*)'
 )
 
 
@@ -28,8 +33,11 @@ def marked_encoding(head: bytes) -> str | None:
     return None
 
 
-def read_text(path: Path, max_bytes: int) -> str:
-    """A small text file, whole, with its line ends made LF."""
+def read_text(path: Path, max_bytes: int, is_toml: bool = False) -> str:
+    """A small text file, whole, with its line ends made LF.
+
+    A code page cannot be told, so it is refused, except in TOML's comments, where it is no matter.
+    """
     try:
         with path.open("rb") as file:
             data = file.read(max_bytes + 1)
@@ -37,14 +45,21 @@ def read_text(path: Path, max_bytes: int) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
     if len(data) > max_bytes:
         raise InputError(f"{path}: is larger than the limit of {max_bytes // 1000} kB.")
+    encoding = marked_encoding(data) or "utf-8"
+    if is_toml and encoding.startswith("utf-8"):
+        data = _TOML_COMMENT.sub(_without_comment, data)
     try:
-        text = data.decode(marked_encoding(data) or "utf-8")
+        text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path}:{line}: is not UTF-8, and its code page cannot be told. Save it as UTF-8."
         ) from None
     return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _without_comment(match: re.Match[bytes]) -> bytes:
+    return b"" if match[1] else match[0]
 
 
 def printable(text: str) -> str:

@@ -1,10 +1,12 @@
 """The real daemon under a wall clock that steps, by libfaketime."""
 
+import signal
 import time
 from datetime import UTC, datetime
 
 import pytest
 
+from blendwatch.monitor.control import stored_view
 from blendwatch.times import DAY_MS
 from support import wait_until
 from support.clock import Clock
@@ -66,3 +68,17 @@ def test_daylight_saving_does_not_pause_polling(depot, clock, change):
     clock.shift(change_s - 2 - time.time())
     wait_until(lambda: sum(r.time_ms > change_s * 1000 for r in depot.readings()) >= 3)
     assert not any("clock_doubtful" in r.estimate.flags for r in assert_unbroken(depot))
+
+
+def test_cycles_that_fall_due_while_the_process_is_held_up_are_counted_and_not_made_up(depot):
+    depot.add_tank("T1", settings={"interval_s": 0.1})
+    site = depot.site
+    depot.start()
+    depot.wait_for_reading("T1")
+    depot.process.send_signal(signal.SIGSTOP)
+    held_s = time.monotonic()
+    wait_until(lambda: time.monotonic() > held_s + 2)  # Longer than APScheduler's default grace.
+    depot.process.send_signal(signal.SIGCONT)
+    wait_until(lambda: (health := stored_view(site).health) and health.missed_cycles >= 18)
+    stored = assert_unbroken(depot)
+    assert len(stored) <= (stored[-1].time_ms - stored[0].time_ms) / 100 - 15

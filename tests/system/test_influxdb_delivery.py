@@ -4,8 +4,10 @@ import os
 
 from blendwatch.events import Action
 from blendwatch.monitor import control
+from blendwatch.store import positions
 from support import wait_until
 from support.command import blendwatch
+from support.records import open_ledger, record_readings
 from support.relay import Relay
 from support.servers import InfluxDb
 from support.tls import Certificates
@@ -102,3 +104,16 @@ def test_an_operators_words_stay_text(depot, influxdb):
     query = "SELECT author, note FROM alarm WHERE change = 'acknowledged'"
     [point] = wait_until(lambda: influxdb.query(query))
     assert (point["author"], point["note"]) == ("shift a,b=c", note)
+
+
+def test_a_backlog_older_than_the_retention_period_is_counted_and_blocks_nothing(depot, influxdb):
+    influxdb.query("CREATE RETENTION POLICY short ON depot DURATION 1h REPLICATION 1 DEFAULT")
+    depot.add_tank("T1")
+    with open_ledger(depot.data_dir) as ledger:
+        positions.enrol(ledger, "influxdb")
+        record_readings(ledger, 5)  # From months ago.
+    depot.sections["influxdb"] = influxdb.section
+    depot.start()
+    depot.wait_for_alarm("destination:influxdb", "lines_refused")
+    assert wait_until(lambda: influxdb.query("SELECT seq FROM tank"))[0]["seq"] == 6
+    assert blendwatch("refused", depot.site_file).stdout.count("beyond retention policy") == 5

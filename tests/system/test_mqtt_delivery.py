@@ -182,3 +182,14 @@ def test_a_message_too_large_for_the_broker_is_set_aside_and_blocks_nothing(depo
         blendwatch("alarms", depot.site_file, "ack", "T1", "bx_high", "--note", "\u00e9" * 150)
         wait_for_all_so_far(depot, subscriber)
     assert "limit of 1000 bytes" in blendwatch("refused", depot.site_file).stdout
+
+
+def test_what_was_delivered_does_not_come_again_after_a_restart(depot, broker):
+    depot.add_tank("T1", settings={"interval_s": 3600})
+    depot.sections["mqtt"] = {"url": broker.url}
+    with Subscriber(broker) as subscriber:
+        for seq in (1, 2):
+            depot.start()
+            subscriber.wait_for(READINGS, lambda reading, seq=seq: reading["seq"] == seq)
+            depot.stop()
+    assert [reading["seq"] for reading in subscriber.payloads(READINGS)] == [1, 2]

@@ -6,8 +6,10 @@ from contextlib import closing
 
 import pytest
 
-from support import missing, wait_until
+from blendwatch.store import positions
+from support import free_port, missing, wait_until
 from support.command import blendwatch
+from support.records import open_ledger, record_readings
 from support.subscriber import Subscriber
 
 READINGS = "blendwatch/north/T1/reading"
@@ -184,3 +186,20 @@ def test_a_backup_made_while_running_restores_readings_and_alarms(depot, tmp_pat
         (r.tank, r.seq) for r in at_the_end
     }
     assert depot.alarm("T1", "bx_high") == alarm
+
+
+def test_past_the_budget_the_oldest_undelivered_readings_go_and_are_alarmed(depot):
+    depot.add_tank("T1")
+    with open_ledger(depot.data_dir) as ledger:
+        positions.enrol(ledger, "mqtt")
+        record_readings(ledger, 20_000, flags=("x" * 300,))
+    depot.sections |= {
+        "storage": {"budget_mb": 10},
+        "mqtt": {"url": f"mqtt://127.0.0.1:{free_port()}"},
+    }
+    depot.start()
+    assert depot.wait_for_alarm("destination:mqtt", "readings_lost").severity == "critical"
+    depot.stop()
+    seqs = [reading.seq for reading in depot.readings()]
+    assert 1 < seqs[0] < 15_000
+    assert seqs == list(range(seqs[0], seqs[-1] + 1))

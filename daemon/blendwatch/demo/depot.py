@@ -72,6 +72,7 @@ class SimulatedDepot:
         for name, driver, tank, sensor in _OWN_INSTRUMENTS:
             self._add(name, driver, self.contents[tank].read)
             self._sensors[tank][sensor] = {"instrument": name}
+        self._sensors["T3"]["permittivity"]["repeats"] = 3  # Its handheld meter is slow.
         self._add_switched()
 
     def _add_switched(self) -> None:

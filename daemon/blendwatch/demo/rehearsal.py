@@ -34,8 +34,8 @@ def serve(site_file: Path) -> None:
                 "`blendwatch simulate`, or name a new file."
             ) from None
         if not site_file.exists():
-            sections = depot.sections("simulated", _INTERVAL_S)
-            sections["site"]["data_dir"] = f"{site_file.stem}-data"
+            sections = depot.sections("rehearsal", _INTERVAL_S)
+            sections["site"] |= {"name": "Rehearsal depot", "data_dir": f"{site_file.stem}-data"}
             create_site_file(site_file, to_toml(sections))
         print(f"Serving simulated instruments for {site_file}. A laboratory would find:")
         for tank, contents in depot.contents.items():

@@ -26,7 +26,7 @@ class Budget(NamedTuple):
         return {name: [part._asdict() for part in parts] for name, parts in self._asdict().items()}
 
 
-_CERTIFY = "Add a laboratory {2}, or put the certificate's `{0}` in the fuel's `{1}`."
+_CERTIFY = "Add a laboratory {2}. If the fuel's `{1}` has no `{0}`, state it."
 _SOURCES = {
     "base_fuel": ("Unknown base diesel", "Add a laboratory Bx sample (`sample add`)."),
     "samples": ("Laboratory samples", "Add more Bx samples, or more precise ones."),

@@ -46,7 +46,7 @@ def load_standard(name: str, folder: Path) -> Standard:
 
 
 def _read(path: Path, name: str) -> Standard:
-    text = read_text(path, MAX_BYTES)
+    text = read_text(path, MAX_BYTES, is_toml=True)
     try:
         table = tomllib.loads(text)
     except (ValueError, RecursionError) as error:

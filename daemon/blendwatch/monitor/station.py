@@ -112,7 +112,7 @@ class Station:
             measurement = measure(self.instruments, job.instrument, job.switch, job.request)
         except InstrumentError as error:
             culprit = next(n for n, each in self.instruments.items() if each is error.instrument)
-            if key not in self.faults:
+            if key not in self.faults and (culprit, error.advice) not in self.faults.values():
                 log.warning("%s: %s. %s", culprit, str(error).rstrip("."), error.advice)
             self.faults[key] = culprit, error.advice
             return None
@@ -122,7 +122,6 @@ class Station:
             self.crashed.add(job.instrument)
             return None
         self.crashed.discard(job.instrument)
-        if key in self.faults:
-            del self.faults[key]
+        if key in self.faults and self.faults.pop(key) not in self.faults.values():
             log.info("%s: measuring again.", job.instrument)
         return measurement

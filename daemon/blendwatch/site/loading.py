@@ -24,7 +24,7 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def load_site(path: Path) -> Site:
-    return parse_site(read_text(path, MAX_BYTES), path)
+    return parse_site(read_text(path, MAX_BYTES, is_toml=True), path)
 
 
 def parse_site(text: str, path: Path) -> Site:

@@ -68,7 +68,10 @@ def test_any_editors_encoding_gives_the_same_site(load, saved):
     assert load(saved) == load(GOOD)
 
 
-def test_a_code_page_is_not_guessed(refusal):
+def test_a_code_page_is_not_guessed_and_in_a_comment_is_no_matter(load, refusal):
+    commented = GOOD.replace("Dépôt nord", "Bay #2").replace("= 10", "= 10  # l'été, à 20 °C")
+    assert load(commented.encode("cp1252")).site.name == "Bay #2"
+    assert "is not UTF-8" in refusal(GOOD.replace("Dépôt", "#2 é").encode("cp1252"))
     assert "site.toml:3: is not UTF-8" in refusal(GOOD.encode("cp1252"))
 
 
