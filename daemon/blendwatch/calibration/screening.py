@@ -15,7 +15,7 @@ _OUTLIER_SIGMAS = 3.3
 def without_repeats(new: Sample, stored: Iterable[Sample]) -> tuple[Sample, Sample | None]:
     """The sample less the results that are stored already, and the sample that has those."""
     repeated = None
-    for old in _of_same_bottle(new, stored):
+    for old in [each for each in _of_same_bottle(new, stored) if not _corrects(new, each)]:
         known = old.results.given()
         for quantity, value in new.results.given().items():
             if known.get(quantity) == value:
@@ -47,6 +47,14 @@ def query_of(new: Sample, stored: Iterable[Sample], estimator: Estimator) -> str
                 + (" The speed of sound says that the base fuel has changed." if changed else "")
             )
     return None
+
+
+def _corrects(new: Sample, old: Sample) -> bool:
+    """A corrected report takes the old one's place, so it needs the unchanged results as well."""
+    known = old.results.given()
+    differs = any(known.get(each, value) != value for each, value in new.results.given().items())
+    # Beside a used sample that has no reference, both count: it is a retest.
+    return differs and (old.status != "used" or old.results.reference is not None)
 
 
 def _of_same_bottle(new: Sample, stored: Iterable[Sample]) -> list[Sample]:

@@ -235,3 +235,19 @@ def test_no_samples_are_so_absurd_that_estimating_fails(points):
     seen = Estimator(Fuel(), None, Calibration(blend=fit)).estimate(Raw(2.3, probe_c=15.0))
     assert math.isfinite(seen.bx_percent)
     assert seen.bx_uncertainty_percent >= 0.3
+
+
+@pytest.mark.parametrize("withdrawn_first", [True, False])
+def test_a_corrected_report_keeps_the_results_that_were_right(lab, withdrawn_first):
+    right = {"bx_percent": 7.0, "density_15c_kg_m3": 839.0, "reference": "A"}
+    lab.sampled(fuel(7), **right | {"density_15c_kg_m3": 838.0})
+    if withdrawn_first:
+        lab.decide(withdraw_sample, 1)
+    corrected = lab.sample(0.5, **right)
+    if not withdrawn_first:
+        lab.decide(withdraw_sample, 1)
+        lab.decide(accept_sample, 2)
+    assert corrected.sample.results.bx_percent == 7.0
+    assert lab.reads(fuel(7)).bx_percent == approx(7.0, abs=0.03)
+    assert lab.sample(0.5, **right).repeat
+    assert lab.statuses() == ["withdrawn", "used"]
