@@ -20,9 +20,9 @@ class Episode:
     actions: list[Event] = field(default_factory=list)  # What people did about it.
 
     def overlaps(self, period: Period) -> bool:
-        return self.start_ms < period.end_ms and (
-            self.end_ms is None or self.end_ms >= period.start_ms
-        )
+        if self.start_ms >= period.start_ms:
+            return self.start_ms < period.end_ms
+        return self.end_ms is None or self.end_ms > period.start_ms
 
 
 def episodes(events: Iterable[Event]) -> list[Episode]:

@@ -53,7 +53,7 @@ def report(site: Site, db: Database, tanks: Sequence[str], period: Period, now_m
     return templates.get_template("report.html").render(
         site=site.site,
         tanks=[each for each in found if tanks or each.total or each.tank in site.tanks],
-        unfinished=period.end_ms >= now_ms,
+        unfinished=covered.end_ms > now_ms,
         now_ms=now_ms,
         version=blendwatch.__version__,
     )

@@ -104,17 +104,32 @@ def limit_steps(
     db: Database, tank: str, start_ms: int, end_ms: int
 ) -> list[tuple[int, float | None, float | None]]:
     """The Bx limits at the first reading, and each change of them with its time."""
+    # The latest reading tells what followed a change within the latest quarter hour.
     rows = db.read(
         f"""SELECT slot * {SLOT_MS}, bx_min_percent, bx_max_percent FROM rollups
         WHERE tank = :tank AND span = 1 AND slot >= :first AND slot < :end
         UNION ALL
-        SELECT time_ms, bx_min_percent, bx_max_percent FROM readings NOT INDEXED
-        WHERE id > (SELECT reading_id FROM rollup_position) AND tank = :tank
+        SELECT time_ms, bx_min_percent, bx_max_percent FROM (
+            SELECT * FROM readings WHERE id > (SELECT reading_id FROM rollup_position)
+            UNION ALL
+            SELECT * FROM readings WHERE id = (SELECT reading_id FROM latest WHERE tank = :tank)
+        ) WHERE +tank = :tank
         AND time_ms >= :first * {SLOT_MS} AND time_ms < :end * {SLOT_MS} ORDER BY 1""",
         {"tank": tank, **_slots(start_ms, end_ms)},
     )
+    # A rollup in which the limits changed holds the widest of both, which never stood.
+    for place in range(1, len(rows) - 1):
+        before, mixed, after = rows[place - 1 : place + 2]
+        if mixed[1:] not in (before[1:], after[1:]) and mixed[1:] == _widest(before, after):
+            rows[place] = (mixed[0], *after[1:])
     firsts = (next(same) for _, same in groupby(rows, key=lambda row: row[1:]))
     return [(time_ms, *_limits(low, high)) for time_ms, low, high in firsts]
+
+
+def _widest(*steps: Row) -> tuple[int | None, int | None]:
+    lows = [low for _, low, _ in steps if low is not None]
+    highs = [high for _, _, high in steps if high is not None]
+    return min(lows, default=None), max(highs, default=None)
 
 
 def _slots(start_ms: int, end_ms: int, span: int = 1) -> dict[str, int]:

@@ -8,7 +8,7 @@ from blendwatch.alarms import lifecycle
 from blendwatch.errors import InputError
 from blendwatch.events import Alarm, Event
 from blendwatch.reports import parse_period, report
-from blendwatch.store import Database, journal
+from blendwatch.store import Database, journal, rollups
 from blendwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
 from support.history import MARCH_MS, fold_and_prune, reading, store
 from support.web import small_site
@@ -133,3 +133,25 @@ def test_a_period_that_is_running_is_judged_up_to_now(site, db):
 def test_a_tank_that_has_left_the_site_file_is_reported_while_it_was_read(site, db):
     store(db, [reading(at(1), tank="old"), reading(at(-50), tank="older")])
     assert re.findall("<h2>Tank ([^:<]*)", written(site, db)) == ["T1", "old"]
+
+
+@pytest.mark.parametrize("end_h", [1.2, 3])
+def test_limits_changed_within_a_quarter_hour_give_no_band_that_never_stood(site, db, end_h):
+    store(db, minutes(0, 1.1, limits=(6, 7)) + minutes(1.1, end_h, limits=(19.5, 20.5)))
+    rollups.catch_up(db)
+    assert re.findall("Bx limit ([0-9].*?) %", words(written(site, db))) == [
+        "6 to 7",
+        "19.5 to 20.5",
+    ]
+
+
+def test_an_excursion_that_ended_as_the_period_began_is_not_in_it(site, db):
+    risen = lifecycle.raised(Alarm("T1", "bx_high"), "critical", "Too high.", at(-2))
+    record(db, (at(-2), "raised", risen), (at(0), "cleared", lifecycle.cleared(risen, "Back.")))
+    assert "Too high" not in written(site, db)
+
+
+def test_a_period_that_was_cut_off_at_the_present_says_so(site, db):
+    asked = parse_period("2026-03-01", None, site.zone, at(6.1))
+    assert "the time of writing" in report(site, db, [], asked, at(6.1) + 20)
+    assert "the time of writing" not in written(site, db)
