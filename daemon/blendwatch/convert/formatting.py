@@ -28,8 +28,12 @@ def times(time_ms: NDArray[np.float64]) -> list[str]:
 
 
 def text(value: str) -> str:
+    return quoted(value.strip())
+
+
+def quoted(value: str) -> str:
     """A user's text as a cell (RFC 4180)."""
-    cell = safe_cell(value.strip())
+    cell = safe_cell(value)
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 

@@ -1,13 +1,11 @@
 """A table on its way out, and its CSV form."""
 
-import csv
-import io
 from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
-from blendwatch.tables import safe_cell
+from blendwatch.convert.formatting import quoted
 
 ROWS_PER_CHUNK = 500
 
@@ -23,17 +21,17 @@ def csv_chunks(sheet: Sheet) -> Iterator[bytes]:
     rows = iter(sheet.rows)
     batch: list[Sequence[object]] = [sheet.columns]
     while batch:
-        text = io.StringIO()
-        csv.writer(text).writerows(map(_csv_cell, row) for row in batch)
-        yield text.getvalue().encode()
+        yield "".join(",".join(map(_csv_cell, row)) + "\r\n" for row in batch).encode()
         batch = list(islice(rows, ROWS_PER_CHUNK))
 
 
-def _csv_cell(value: object) -> object:
+def _csv_cell(value: object) -> str:
+    if value is None:
+        return ""
     if isinstance(value, str):
-        return safe_cell(value)
+        return quoted(value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, datetime):
         return value.strftime("%Y-%m-%d %H:%M:%S")
-    return value
+    return str(value)

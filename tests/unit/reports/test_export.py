@@ -101,3 +101,8 @@ def test_a_long_workbook_goes_on_in_further_sheets(monkeypatch, rows, sizes):
 def test_bytes_come_before_the_rows_have_ended(chunks):
     endless = Sheet("numbers", ["n"], ([n] for n in count()))
     assert len(b"".join(islice(chunks(endless), 60))) > 50_000
+
+
+def test_a_formula_after_a_semicolon_or_a_tab_stays_within_its_cell():
+    sheet = Sheet("notes", ["a", "b", "c", "d"], [["ok;=1+1", "ok\t=1+1", None, -1.5]])
+    assert b"".join(csv_chunks(sheet)) == b'a,b,c,d\r\n"ok;=1+1","ok\t=1+1",,-1.5\r\n'
