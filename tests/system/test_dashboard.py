@@ -84,6 +84,7 @@ def test_the_operators_path(depot, browser):
     expect(sample.first).to_contain_text(MARKUP)
     expect(page.locator(".now .blend")).to_contain_text("30.5")
     expect(page.locator(".budget")).to_contain_text("Laboratory samples")
+    expect(page.locator(".budget")).to_contain_text("For the reading of 20")
 
     page.get_by_role("button", name="1 h", exact=True).click()
     page.get_by_role("button", name="Zoom in").click()
@@ -92,8 +93,11 @@ def test_the_operators_path(depot, browser):
     expect(page.locator(".hovertext")).to_contain_text("<b>&amp;")
     for verb, flagged in [("Withdraw", 1), ("Accept", 0)]:
         page.get_by_role("button", name=verb).click()
+        if verb == "Accept":
+            page.get_by_role("dialog").get_by_label("The base fuel has changed").check()
         confirm(page, verb, reason="Checked the label")
         expect(page.locator(".now").get_by_text("No laboratory Bx sample")).to_have_count(flagged)
+    expect(page.get_by_text("It is the first of a new base fuel.")).to_be_visible()
 
     page.get_by_role("link", name="Alarms").click()
     page.get_by_role("button", name="Acknowledge T2 Blend too high").focus()

@@ -30,7 +30,11 @@ _RESULTS = {
 }
 
 
-class NewSample(Noted):
+class OfFuel(Noted):
+    new_fuel: bool = Field(False, description="The base fuel has changed since the last sample.")
+
+
+class NewSample(OfFuel):
     time: str = Field(max_length=60, description="When it was drawn. Site-local without an offset.")
     bx_percent: Typed = None
     bx_uncertainty_percent: Typed = None
@@ -40,7 +44,6 @@ class NewSample(Noted):
     cloud_point_c: Typed = None
     cloud_point_uncertainty_k: Typed = None
     reference: Line | None = Field(None, description="The laboratory's own number for it.")
-    new_fuel: bool = Field(False, description="The base fuel has changed since the last sample.")
 
     def results(self) -> calibration.Results:
         numbers = {}
@@ -76,11 +79,15 @@ def add_sample(tank_id: TankId, body: NewSample, user: Operator, depot: TheDepot
 
 
 @router.post("/samples/{sample}/accept")
-def accept_sample(sample: SampleId, body: Noted, user: Operator, depot: TheDepot) -> dict[str, Any]:
+def accept_sample(
+    sample: SampleId, body: OfFuel, user: Operator, depot: TheDepot
+) -> dict[str, Any]:
     """Uses a sample that was queried or withdrawn."""
     by, now_ms = body.author(user), now().wall_ms
     return _published(
-        calibration.accept_sample(depot.site, depot.db, sample, by, now_ms, body.note)
+        calibration.accept_sample(
+            depot.site, depot.db, sample, by, now_ms, body.note, body.new_fuel
+        )
     )
 
 

@@ -4,6 +4,7 @@ import { get } from "../lib/api.js";
 import { h, svg } from "../lib/dom.js";
 import { loader } from "../lib/loader.js";
 import { button, panel, quiet } from "../lib/parts.js";
+import { localMinutes } from "../lib/time.js";
 import { measure } from "../lib/words.js";
 
 const QUANTITIES = [
@@ -25,6 +26,7 @@ export function budgetPanel(id) {
     return [
       h("div", { class: "buttons" }, QUANTITIES.map(tab)),
       budget[name].map((each) => contribution(each, format)),
+      h("small", {}, `For the reading of ${localMinutes(budget.time)}.`),
       h("small", {}, "Each is expanded (k = 2), and they add in quadrature."),
     ];
   });

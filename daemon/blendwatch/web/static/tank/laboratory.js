@@ -9,6 +9,7 @@ import { button, panel, status, table } from "../lib/parts.js";
 import { localMinutes } from "../lib/time.js";
 import { measure, number, phrase } from "../lib/words.js";
 import { reasonField } from "../pages/alarm-list.js";
+import { newFuelField } from "./sample-form.js";
 
 const EFFECTS = { bx_percent: ["Bx", 2, "%"], bx_uncertainty_percent: ["U", 2, "%"] };
 const EVERY_MS = 60_000;
@@ -78,19 +79,20 @@ function sampleTable(samples, onChanged) {
 }
 
 function decisions(sample, onChanged) {
-  const offer = (verb, about) => {
+  const offer = (verb, about, moreFields = () => []) => {
     const submit = async (values) => {
-      await send(`samples/${sample.id}/${verb.toLowerCase()}`, values);
+      const body = values.new_fuel ? { ...values, new_fuel: true } : values;
+      await send(`samples/${sample.id}/${verb.toLowerCase()}`, body);
       onChanged();
     };
     const title = `Sample of ${localMinutes(sample.time)}`;
-    const open = () =>
-      dialog(title, about, [reasonField(), nameField(depot.session)], verb, submit);
+    const fields = () => [reasonField(), nameField(depot.session), ...moreFields()];
+    const open = () => dialog(title, about, fields(), verb, submit);
     return button(verb, open, { "data-key": `${verb} sample ${sample.id}` });
   };
   return [
-    ["queried", "withdrawn"].includes(sample.status) &&
-      offer("Accept", "It will calibrate the tank."),
+    sample.status !== "used" &&
+      offer("Accept", "It will calibrate the tank.", () => [newFuelField()]),
     sample.status !== "withdrawn" &&
       offer("Withdraw", "It stays on record, but calibrates nothing."),
   ];

@@ -5,12 +5,16 @@ import { depot } from "../lib/live.js";
 import { panel, status } from "../lib/parts.js";
 import { density } from "./summary.js";
 
+export function newFuelField() {
+  const box = h("input", { type: "checkbox", name: "new_fuel" });
+  return h("label", { class: "tick" }, box, "The base fuel has changed");
+}
+
 export function sampleForm(tank, onAdded) {
   const { celsius, name } = density(tank);
   // Text fields, so that a decimal comma works whatever the browser's language.
   const decimal = { inputmode: "decimal" };
   const pair = (...fields) => h("div", { class: "pair" }, fields);
-  const newFuel = h("input", { type: "checkbox", name: "new_fuel" });
   const fields = [
     // It has no default: a result comes hours after the draw, and must meet the readings of then.
     field("Drawn at (site time)", "time", { type: "datetime-local", required: true }),
@@ -24,12 +28,12 @@ export function sampleForm(tank, onAdded) {
     ),
     pair(field("Reference", "reference", { maxlength: 100 }), nameField(depot.session)),
     field("Note", "note", { maxlength: 500 }),
-    h("label", { class: "tick" }, newFuel, "The base fuel has changed"),
+    newFuelField(),
   ];
   async function submit(values, element) {
     const outcome = await send(`tanks/${tank.tank}/samples`, {
       ...values,
-      new_fuel: newFuel.checked,
+      new_fuel: Boolean(values.new_fuel),
     });
     element.reset();
     if (values.by) element.elements.by.value = values.by;
