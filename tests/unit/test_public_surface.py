@@ -17,6 +17,7 @@ from blendwatch.limits import builtin_names
 from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.site import Site
 from blendwatch.site.instruments import LinkSettings
+from blendwatch.web.app import routes
 from blendwatch_drivers import sim
 
 LISTED = Path(__file__).parents[1] / "fixtures" / "public.txt"
@@ -50,7 +51,19 @@ def python_names(module):
         )
 
 
+def http():
+    description = routes().openapi()
+    for path, methods in description["paths"].items():
+        for method, operation in methods.items():
+            names = ["", *(each["name"] for each in operation.get("parameters", []))]
+            yield from (f"route {method.upper()} {path} {name}".strip() for name in names)
+    for name, schema in description["components"]["schemas"].items():
+        if not name.endswith("ValidationError"):  # FastAPI's own.
+            yield from (f"json {name}.{field}" for field in schema.get("properties", {}))
+
+
 def surface():
+    yield from http()
     yield from commands(typer.main.get_command(app), "blendwatch")
     yield from keys(Site, "")
     for name in blendwatch_drivers.driver_names():

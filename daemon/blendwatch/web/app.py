@@ -26,6 +26,13 @@ from blendwatch.web.guard import Guard, refusal
 
 
 def make_app(depot: Depot, web: Web, gate: Gate) -> ASGIApp:
+    app = routes()
+    app.state.depot = depot
+    app.state.gate = gate
+    return Guard(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
+
+
+def routes() -> FastAPI:
     app = FastAPI(
         title="blendwatch",
         version=blendwatch.__version__,
@@ -38,13 +45,11 @@ def make_app(depot: Depot, web: Web, gate: Gate) -> ASGIApp:
         generate_unique_id_function=lambda route: route.name,
         exception_handlers={BlendwatchError: _failed, RequestValidationError: _malformed},
     )
-    app.state.depot = depot
-    app.state.gate = gate
     for router in (pages.router, session.router, system.open_router):
         app.include_router(router)
     for part in (tanks, history, laboratory, alarms, downloads, system, metrics):
         app.include_router(part.router, dependencies=[Depends(viewer)])
-    return Guard(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
+    return app
 
 
 async def _failed(_: Request, error: BlendwatchError) -> Response:
