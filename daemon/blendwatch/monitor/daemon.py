@@ -12,7 +12,7 @@ from textwrap import shorten
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.events import Action, Alarm, Event
 from blendwatch.health import Health
-from blendwatch.monitor import requests, systemd
+from blendwatch.monitor import requests, systemd, tuning
 from blendwatch.monitor.acquisition import Acquisition, sample_once
 from blendwatch.monitor.control import HEALTH_KEY
 from blendwatch.monitor.dashboard import Dashboard
@@ -31,7 +31,7 @@ from blendwatch.times import Moment, now
 log = logging.getLogger(__name__)
 
 _TICK_S = 1.0
-_SAVE_HEALTH_EVERY_S = 5.0
+_CHORES_EVERY_S = 5.0
 _GATHER_S = 0.03  # Samples that arrive within this time share a commit.
 _STALLED_S = 30.0
 _HUNG_DRIVER_S = 600.0  # Only a restart frees a thread that is stuck in a driver.
@@ -80,7 +80,7 @@ class Daemon:
         self._site_file_problem: str | None = None
         self._progress_s = time.monotonic()
         self._health = Health(now().wall_ms)
-        self._health_saved_s = 0.0
+        self._chores_done_s = 0.0
         self._acquisition = Acquisition(self._inbox.put)
         self._schedule = Schedule(self._acquisition.trigger)
         self._outputs = Outputs(pipeline.ledger, self.alive)
@@ -120,6 +120,7 @@ class Daemon:
         self._schedule.start()
         try:
             self._configure(self.site)
+            tuning.settle_memory()
             systemd.notify("READY=1")
             log.info("Watching %d tanks at site %s.", len(self.site.tanks), self.site.id)
             self._work()
@@ -173,9 +174,10 @@ class Daemon:
             site_file_problem=self._site_file_problem,
             calibrated_ms=self._pipeline.calibrated_ms(),
         )
-        if moment.monotonic_s - self._health_saved_s >= _SAVE_HEALTH_EVERY_S:
-            self._health_saved_s = moment.monotonic_s
+        if moment.monotonic_s - self._chores_done_s >= _CHORES_EVERY_S:
+            self._chores_done_s = moment.monotonic_s
             self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
+            tuning.give_back_memory()
         self._pipeline.tick(self._health, moment)
         threads_live = self._outputs.all_alive() and self._housekeeper.is_alive()
         if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
