@@ -14,7 +14,7 @@ lint: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/lint-imports
+	$(BIN)/lint-imports --no-logo
 
 campaign: .venv/installed-dev servers  ## The long fault campaign.
 	PYTHONPATH=tests $(BIN)/python -m bench.campaign $(ARGS)

@@ -1,15 +1,11 @@
 """Columns as CSV, several times faster than the `csv` module, which scans numbers for quotes."""
 
-import re
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blendwatch.tables import safe_cell
-
-# Semicolons and tabs too: a spreadsheet that splits there could find a formula after one.
-_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+from blendwatch.tables import quoted
 
 
 def numbers(values: NDArray[np.float64], decimals: int) -> list[str]:
@@ -29,12 +25,6 @@ def times(time_ms: NDArray[np.float64]) -> list[str]:
 
 def text(value: str) -> str:
     return quoted(value.strip())
-
-
-def quoted(value: str) -> str:
-    """A user's text as a cell (RFC 4180)."""
-    cell = safe_cell(value)
-    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
 def lines(columns: Sequence[Sequence[str]]) -> str:

@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
-from blendwatch.convert.formatting import quoted
+from blendwatch.tables import quoted
 
 ROWS_PER_CHUNK = 500
 

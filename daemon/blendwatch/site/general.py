@@ -29,6 +29,6 @@ class General(Section):
 
 
 class Storage(Section):
-    budget_mb: float = Field(4000, ge=10, le=1e7)
+    budget_mb: float = Field(5000, ge=10, le=1e7)
     raw_days: float = Field(35, ge=1, le=36_500)
     rollup_years: float = Field(5, ge=0.1, le=100)

@@ -1,6 +1,6 @@
 """The one reader of users' tables (CSV and xlsx), and of the numbers and times that they type."""
 
-from blendwatch.tables.cells import CellError, parse_number, safe_cell
+from blendwatch.tables.cells import CellError, parse_number, quoted, safe_cell
 from blendwatch.tables.dates import DateOrder
 from blendwatch.tables.header import Column
 from blendwatch.tables.opening import open_table
@@ -18,5 +18,6 @@ __all__ = [
     "parse_number",
     "parse_time",
     "parse_zone",
+    "quoted",
     "safe_cell",
 ]

@@ -13,6 +13,8 @@ _DASHES = str.maketrans("\u2212\u2013\u2010\u2019", "---'")
 _NUMBER = re.compile(r"([+-]?) ?([0-9.,](?:[0-9.,]|[ '](?=[0-9]{3}))*)([eE][+-]?[0-9]+)? ?(.*)")
 _WHOLE_IN_GROUPS = re.compile(r"[1-9][0-9]{0,2}([.,' ])[0-9]{3}(?:\1[0-9]{3})*")
 _DECIMAL = re.compile(r"(.*?)(?:([.,])([0-9]*))?")
+# Semicolons and tabs too: a spreadsheet that splits there could find a formula after one.
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
 _PLAIN_NUMBER = re.compile(r"[+-]?([0-9]+[.,]?[0-9]*|[.,][0-9]+)([eE][+-]?[0-9]+)?")
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f\x7f-\x9f]")
 
@@ -61,6 +63,12 @@ def safe_cell(text: str) -> str:
     if text.lstrip().startswith(("=", "+", "-", "@")) and not _PLAIN_NUMBER.fullmatch(text.strip()):
         return "'" + text
     return text
+
+
+def quoted(value: str) -> str:
+    """A user's text as a cell (RFC 4180)."""
+    cell = safe_cell(value)
+    return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
 
 
 def squash(text: str) -> str:
