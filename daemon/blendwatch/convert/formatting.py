@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from blendwatch.tables import quoted
+from blendwatch.tables import csv_cell
 
 
 def numbers(values: NDArray[np.float64], decimals: int) -> list[str]:
@@ -24,7 +24,7 @@ def times(time_ms: NDArray[np.float64]) -> list[str]:
 
 
 def text(value: str) -> str:
-    return quoted(value.strip())
+    return csv_cell(value.strip())
 
 
 def lines(columns: Sequence[Sequence[str]]) -> str:

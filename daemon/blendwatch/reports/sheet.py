@@ -5,7 +5,7 @@ from datetime import datetime
 from itertools import islice
 from typing import NamedTuple
 
-from blendwatch.tables import quoted
+from blendwatch.tables import csv_cell
 
 ROWS_PER_CHUNK = 500
 
@@ -29,7 +29,7 @@ def _csv_cell(value: object) -> str:
     if value is None:
         return ""
     if isinstance(value, str):
-        return quoted(value)
+        return csv_cell(value)
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, datetime):

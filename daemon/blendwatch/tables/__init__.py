@@ -1,6 +1,6 @@
 """The one reader of users' tables (CSV and xlsx), and of the numbers and times that they type."""
 
-from blendwatch.tables.cells import CellError, parse_number, quoted, safe_cell
+from blendwatch.tables.cells import CellError, csv_cell, parse_number, safe_cell
 from blendwatch.tables.dates import DateOrder
 from blendwatch.tables.header import Column
 from blendwatch.tables.opening import open_table
@@ -14,10 +14,10 @@ __all__ = [
     "DateOrder",
     "Row",
     "Table",
+    "csv_cell",
     "open_table",
     "parse_number",
     "parse_time",
     "parse_zone",
-    "quoted",
     "safe_cell",
 ]

@@ -65,7 +65,7 @@ def safe_cell(text: str) -> str:
     return text
 
 
-def quoted(value: str) -> str:
+def csv_cell(value: str) -> str:
     """A user's text as a cell (RFC 4180)."""
     cell = safe_cell(value)
     return '"' + cell.replace('"', '""') + '"' if _NEEDS_QUOTES.search(cell) else cell
