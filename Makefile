@@ -23,6 +23,7 @@ soak: .venv/installed-dev servers  ## A million readings, with reconnects.
 	PYTHONPATH=tests $(BIN)/python -m bench.soak $(ARGS)
 
 bench: .venv/installed-dev servers  ## Speed and size, beside a plain loop.
+	$(BIN)/python -m compileall -q daemon drivers  # As an installation has them.
 	PYTHONPATH=tests $(BIN)/python -m bench $(ARGS)
 
 servers:
