@@ -2,11 +2,19 @@
 
 import time
 from datetime import UTC, date, datetime, tzinfo
+from enum import StrEnum
 from typing import NamedTuple
 
 MINUTE_MS = 60_000
 HOUR_MS = 60 * MINUTE_MS
 DAY_MS = 24 * HOUR_MS
+
+
+class DateOrder(StrEnum):
+    """Whether 01/02/2026, in a user's table, is in February or in January."""
+
+    DMY = "dmy"
+    MDY = "mdy"
 
 
 class Moment(NamedTuple):

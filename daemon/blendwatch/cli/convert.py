@@ -97,8 +97,8 @@ def _tank_settings(path: Path | None, tank_id: str | None) -> "tuple[Estimator, 
 
 
 def _write(table: "Table", conversion: "Conversion") -> None:
-    # Rows set the collector off all the time, and it need not search the libraries each time.
-    gc.freeze()
+    # Rows are freed as they go, and would set the collector off all the time for nothing.
+    gc.set_threshold(100_000)
     rows = bad = 0
     with _progress_bar() as show_progress:
         for piece in conversion:

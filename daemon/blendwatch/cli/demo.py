@@ -1,6 +1,5 @@
 """`demo` and `simulate`."""
 
-import logging
 import os
 from contextlib import suppress
 from pathlib import Path
@@ -38,6 +37,8 @@ def demo(
 ) -> None:
     """Watch a simulated depot with the real daemon."""
     exit_on_sigterm()
+
+    import logging
 
     from blendwatch.demo.run import run_demo
     from blendwatch.logs import log_to_stderr

@@ -9,7 +9,6 @@ import typer
 
 from blendwatch.cli.common import AsJson, print_json, print_table
 from blendwatch.errors import InputError, suggest
-from blendwatch.tables import CellError, parse_number
 
 if TYPE_CHECKING:
     from blendwatch.predict import Prediction
@@ -172,6 +171,8 @@ def _add_alcohol(
 
 
 def _read(option: str, text: str, low: float, high: float, *units: str) -> float:
+    from blendwatch.tables import CellError, parse_number
+
     try:
         return parse_number(text, low, high, units)
     except CellError as error:

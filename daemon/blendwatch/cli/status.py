@@ -1,16 +1,17 @@
 """`blendwatch status SITE`."""
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import typer
 
 from blendwatch.cli.alarm_tables import print_alarms
 from blendwatch.cli.common import AsJson, SiteFile, print_json, print_table
-from blendwatch.health import Health
-from blendwatch.limits.band import span_text
 from blendwatch.text import printable
 from blendwatch.times import local_text, now
+
+if TYPE_CHECKING:
+    from blendwatch.health import Health
 
 app = typer.Typer()
 
@@ -43,6 +44,8 @@ def status(site_file: SiteFile, as_json: AsJson = False) -> None:
 
 
 def _row(tank: dict[str, Any]) -> tuple[str, ...]:
+    from blendwatch.limits.band import span_text
+
     # An old figure in a table of the present would be believed.
     reading = {} if tank["stale"] else tank["reading"]
 
@@ -85,7 +88,7 @@ def _doubts(tanks: list[dict[str, Any]]) -> Iterator[str]:
         yield f"Flagged {flag}: {', '.join(names)}."
 
 
-def _equipment(health: Health | None) -> Iterator[str]:
+def _equipment(health: "Health | None") -> Iterator[str]:
     if health is None:
         return
     unwell = [each for each in health.instruments if each.category != "ok"]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from blendwatch.tables import DateOrder
+from blendwatch.times import DateOrder
 
 DateOrderOption = Annotated[
     DateOrder | None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import tzinfo
+from functools import cache
 from itertools import islice
 from typing import Any, NamedTuple
 
@@ -12,22 +13,19 @@ from blendwatch.convert.formatting import lines, numbers, text, times
 from blendwatch.convert.inputs import Measurements
 from blendwatch.estimate import FLAGS, Estimator
 from blendwatch.limits import Limits, verdict
-from blendwatch.reading import DECIMALS, Estimate
+from blendwatch.reading import DECIMALS
 from blendwatch.tables import Row, Table
 from blendwatch.times import MINUTE_MS, local_date
 
 # A table's own columns of these names are kept as they are.
 _NOT_ESTIMATED = ("dissipation", "level_mm")
 _MEASURED = ("temperature_c", "permittivity", "sound_speed_m_s")
+_NUMBERS = tuple(name for name in DECIMALS if name not in _NOT_ESTIMATED)
 _FIELDS = (
-    "time",
-    *(name for name in Estimate._fields if name not in _NOT_ESTIMATED),
-    "bx_min_percent",
-    "bx_max_percent",
-    "verdict",
-    "problem",
+    *("time", *_NUMBERS, "cloud_risk", "quality", "flags", "calibration"),
+    *("bx_min_percent", "bx_max_percent", "verdict", "problem"),
 )
-_CELLS_AT_ONCE = 100_000
+_CELLS_AT_ONCE = 200_000
 # Every time zone's day begins on one of these.
 _QUARTER_HOUR_MS = 15 * MINUTE_MS
 
@@ -40,6 +38,11 @@ class Piece(NamedTuple):
     csv: str
     rows: int
     bad: list[tuple[int, str]]  # The line of each bad row, and what is wrong with it.
+
+
+@cache
+def _flags_cell(flags: tuple[str, ...]) -> str:
+    return text(",".join(flags))
 
 
 class Conversion:
@@ -87,32 +90,36 @@ class Conversion:
         )
         found["permittivity"] = measured.permittivity
 
-        cells = {name: numbers(found[name], DECIMALS[name]) for name in _FIELDS if name in DECIMALS}
-        cells |= self._verdicts(
-            measured.time_ms, found["bx_percent"], found["bx_uncertainty_percent"]
-        )
-        cells["time"] = times(measured.time_ms)
-        cells["cloud_risk"] = [risk or "" for risk in found["cloud_risk"].tolist()]
-        cells["quality"] = found["quality"].tolist()
-        spelled = {flags: text(",".join(flags)) for flags in set(found["flags"])}
-        cells["flags"] = [spelled[flags] for flags in found["flags"]]
-        cells["calibration"] = [str(self._estimator.calibration.id or "")] * len(rows)
-        cells["problem"] = [""] * len(rows)
-
+        flags = list(map(_flags_cell, found["flags"].tolist()))
+        problems = [""] * len(rows)
         bad = []
         for index in np.flatnonzero(found["quality"] == "bad").tolist():
             if index in measured.problems:
                 problem = "; ".join(measured.problems[index]) + "."
-                cells["flags"][index] = "unreadable"
+                flags[index] = "unreadable"
             else:
                 problem = " ".join(FLAGS[flag] for flag in found["flags"][index])
             bad.append((rows[index].line, problem))
-            cells["problem"][index] = text(f"Line {rows[index].line}: {problem}")
+            problems[index] = text(f"Line {rows[index].line}: {problem}")
 
-        kept = [[text(row.cells[position]) for row in rows] for position in self._kept]
-        return Piece(lines([*(cells[name] for name in _FIELDS), *kept]), len(rows), bad)
+        bounds = self._bounds(measured.time_ms)
+        judged = (found["bx_percent"], found["bx_uncertainty_percent"], *bounds)
+        columns = [
+            times(measured.time_ms),
+            numbers((found[name], DECIMALS[name]) for name in _NUMBERS),
+            [risk or "" for risk in found["cloud_risk"].tolist()],
+            found["quality"].tolist(),
+            flags,
+            [str(self._estimator.calibration.id or "")] * len(rows),
+            numbers((bound.astype(float), DECIMALS["bx_percent"]) for bound in bounds),
+            list(map(verdict, *(column.tolist() for column in judged))),
+            problems,
+            *([text(row.cells[position]) for row in rows] for position in self._kept),
+        ]
+        return Piece(lines(columns), len(rows), bad)
 
-    def _verdicts(self, time_ms: _Array, bx: _Array, uncertainty: _Array) -> dict[str, list[str]]:
+    def _bounds(self, time_ms: _Array) -> _Array:
+        """The lowest and the highest Bx that each row may have; None where there is no limit."""
         quarters = np.nan_to_num(time_ms, nan=self._now_ms).astype(np.int64) // _QUARTER_HOUR_MS
         distinct, of_row = np.unique(quarters, return_inverse=True)
         days = (local_date(int(quarter) * _QUARTER_HOUR_MS, self._zone) for quarter in distinct)
@@ -120,10 +127,4 @@ class Conversion:
         bounds = np.array([(band.bx_min, band.bx_max) for band in bands], dtype=object)[of_row]
         if self._table.time_positions:
             bounds[np.isnan(time_ms)] = None
-        lowest, highest = bounds.T
-        verdicts = map(verdict, bx.tolist(), uncertainty.tolist(), lowest, highest)
-        return {
-            "bx_min_percent": numbers(lowest.astype(float), DECIMALS["bx_percent"]),
-            "bx_max_percent": numbers(highest.astype(float), DECIMALS["bx_percent"]),
-            "verdict": list(verdicts),
-        }
+        return bounds.T

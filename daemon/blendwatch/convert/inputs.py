@@ -32,14 +32,18 @@ class Measurements:
         self._rows = rows
         # What is wrong with a row, by its index.
         self.problems = {index: [row.problem] for index, row in enumerate(rows) if row.problem}
-        self.time_ms = np.full(len(rows), np.nan)
-        if table.time_positions:
-            self.time_ms = self._one_by_one(lambda row: table.time_ms(row, date_alone=True))
+        self._whole = not self.problems
+        self.time_ms = self._times() if table.time_positions else np.full(len(rows), np.nan)
         self.permittivity = self._numbers("permittivity", required=True)
         scale = next(name for name in _SCALES if name in table.positions)
         zero, degrees = _SCALES[scale]
         self.temperature_c = (self._numbers(scale, required=True) - zero) / degrees
         self.sound_speed_m_s = self._numbers("sound_speed_m_s", required=False)
+
+    def _times(self) -> NDArray[np.float64]:
+        if self._whole and (plain := self._table.plain_times(self._rows)) is not None:
+            return plain
+        return self._one_by_one(lambda row: self._table.time_ms(row, date_alone=True))
 
     def _numbers(self, name: str, required: bool) -> NDArray[np.float64]:
         def number(row: Row) -> float | None:
@@ -48,8 +52,11 @@ class Measurements:
                 raise CellError(f"{name} is missing")
             return value
 
-        plain = self._table.plain_numbers(self._rows, name)
-        return self._one_by_one(number) if plain is None else np.array(plain)
+        if name not in self._table.positions:
+            return np.full(len(self._rows), np.nan)
+        if self._whole and (plain := self._table.plain_numbers(self._rows, name)):
+            return np.array(plain, dtype=np.float64)
+        return self._one_by_one(number)
 
     def _one_by_one(self, read: Callable[[Row], float | None]) -> NDArray[np.float64]:
         values: list[float | None] = [None] * len(self._rows)

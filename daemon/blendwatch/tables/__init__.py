@@ -1,7 +1,6 @@
 """The one reader of users' tables (CSV and xlsx), and of the numbers and times that they type."""
 
 from blendwatch.tables.cells import CellError, csv_cell, parse_number, safe_cell
-from blendwatch.tables.dates import DateOrder
 from blendwatch.tables.header import Column
 from blendwatch.tables.opening import open_table
 from blendwatch.tables.rows import Row
@@ -11,7 +10,6 @@ from blendwatch.tables.times import parse_time, parse_zone
 __all__ = [
     "CellError",
     "Column",
-    "DateOrder",
     "Row",
     "Table",
     "csv_cell",

@@ -1,5 +1,6 @@
 """Numbers as people write them, and text that a spreadsheet must not run."""
 
+import math
 import re
 import unicodedata
 from collections.abc import Collection, Sequence
@@ -43,12 +44,13 @@ def parse_number(
 
 def plain_numbers(texts: Sequence[str], low: float, high: float) -> list[float] | None:
     """What `parse_number` gives for each text, or None if any of them needs a closer look."""
+    written = "".join(texts)
+    pointed = (text.replace(",", ".") for text in texts) if "," in written else texts
     try:
-        values = [float(text.replace(",", ".")) for text in texts]
+        values = list(map(float, pointed))
     except ValueError:
         return None
-    written = "".join(texts)
-    if "_" in written or not all(low <= value <= high for value in values):
+    if "_" in written or math.isnan(sum(values)) or min(values) < low or max(values) > high:
         return None
     # A comma could also mark thousands, which takes a whole part that is not zero.
     if "," in written and any(abs(value) >= 1 and low <= value * 1000 <= high for value in values):

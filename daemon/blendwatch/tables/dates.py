@@ -2,10 +2,10 @@
 
 import re
 from datetime import date
-from enum import StrEnum
 from functools import lru_cache
 
 from blendwatch.tables.cells import CellError, squash
+from blendwatch.times import DateOrder
 
 # English, Spanish, Portuguese, French, German and Indonesian
 _MONTHS = (
@@ -28,13 +28,6 @@ _YEAR_FIRST = re.compile(r"(\d{4})([-/.]?)(\d\d)\2(\d\d)|(\d{4})([-/.])(\d\d?)\6
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.]) ?(\d\d?)\2 ?(\d{4}|(?<!-)\d\d)(?!\d)", re.ASCII)
 _WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? ")
 _FILLER = re.compile(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b")
-
-
-class DateOrder(StrEnum):
-    """Whether 01/02/2026 is in February or in January."""
-
-    DMY = "dmy"
-    MDY = "mdy"
 
 
 class AmbiguousDateError(CellError):

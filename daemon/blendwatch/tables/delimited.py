@@ -5,7 +5,7 @@ import csv
 import io
 import re
 from collections.abc import Callable, Iterator
-from itertools import islice
+from itertools import chain, islice, starmap
 from pathlib import Path
 
 from blendwatch.errors import InputError
@@ -16,6 +16,8 @@ from blendwatch.text import marked_encoding
 MAX_LINE_CHARACTERS = 100_000
 MAX_LINES_IN_A_ROW = 50
 
+# Less than the longest line, so that only the last line of a block can be too long.
+_BLOCK_CHARACTERS = 32_768
 _SEPARATORS = ",;\t|"
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?', re.IGNORECASE)
 # The "surrogateescape" handler leaves each byte that is not UTF-8 as one of these characters.
@@ -40,28 +42,36 @@ class TextFile:
             self._encoding = marked_encoding(file.read(400)) or _known(encoding)
 
     def lines(self) -> Iterator[tuple[int, str]]:
+        """Each line with its number."""
+        return chain.from_iterable(self._blocks())
+
+    def _blocks(self) -> Iterator[Iterator[tuple[int, str]]]:
         size = self._path.stat().st_size
         errors = "replace" if self._encoding else "surrogateescape"
         with (
             self._path.open("rb") as raw,
             io.TextIOWrapper(raw, self._encoding or "utf-8", errors) as file,
         ):
-            number = 0
-            while line := file.readline(MAX_LINE_CHARACTERS + 1):
-                number += 1
-                if not line.endswith("\n"):
-                    self.unended_line = number
-                line = line.removesuffix("\n")
-                if len(line) > MAX_LINE_CHARACTERS:
+            first = 1
+            while block := file.read(_BLOCK_CHARACTERS) + file.readline(MAX_LINE_CHARACTERS + 1):
+                self.fraction_read = min(raw.tell() / size, 1.0)
+                lines = block.removesuffix("\n").split("\n")
+                last = first + len(lines) - 1
+                if not block.endswith("\n"):
+                    self.unended_line = last
+                too_long = len(lines[-1]) > MAX_LINE_CHARACTERS
+                numbered = enumerate(lines[:-1] if too_long else lines, first)
+                yield numbered if block.isascii() else starmap(self._beyond_ascii, numbered)
+                if too_long:
                     raise InputError(
-                        f"{self.name}:{number}: is longer than the limit of "
+                        f"{self.name}:{last}: is longer than the limit of "
                         f"{MAX_LINE_CHARACTERS:,} characters. Is this a table?"
                     )
-                if number % 1000 == 0:
-                    self.fraction_read = min(raw.tell() / size, 1.0)
-                yield number, line if line.isascii() else self._beyond_ascii(number, line)
+                first = last + 1
 
-    def _beyond_ascii(self, number: int, line: str) -> str:
+    def _beyond_ascii(self, number: int, line: str) -> tuple[int, str]:
+        if line.isascii():
+            return number, line
         # Joining two files leaves the second one's byte-order mark in the middle.
         line = line.removeprefix("\ufeff")
         mended = line.translate(_AS_WINDOWS_1252)
@@ -72,7 +82,7 @@ class TextFile:
                 f"{self.name}:{number}: is not UTF-8, so it is read as Windows-1252. "
                 "If letters come out wrong, give --encoding, such as cp1250."
             )
-        return mended
+        return number, mended
 
 
 class Delimited:
@@ -103,9 +113,7 @@ class Delimited:
                 row = self._continued(number, line, ahead)
             # A logger that lost power may have written the 2 of 25.3.
             if number == self._file.unended_line and len(row.cells) < usual_width:
-                row = row._replace(
-                    problem="the file stops in this row; if it is whole, end the line"
-                )
+                row.problem = "the file stops in this row; if it is whole, end the line"
             usual_width = len(row.cells)
             yield row
 

@@ -9,11 +9,11 @@ from pathlib import Path
 from tempfile import NamedTemporaryFile
 
 from blendwatch.errors import InputError
-from blendwatch.tables.dates import DateOrder
 from blendwatch.tables.delimited import TextFile, splittings
 from blendwatch.tables.header import TIME_COLUMNS, Column, find_headers
 from blendwatch.tables.rows import Source
 from blendwatch.tables.table import Table
+from blendwatch.times import DateOrder
 
 _ZIP = b"PK\x03\x04"
 _OTHER_FORMATS = {

@@ -1,10 +1,12 @@
 """What a CSV file and a worksheet have in common."""
 
 from collections.abc import Iterator
-from typing import NamedTuple, Protocol
+from dataclasses import dataclass
+from typing import Protocol
 
 
-class Row(NamedTuple):
+@dataclass(slots=True)
+class Row:
     """The cells of one row, as text."""
 
     line: int  # from 1, as an editor or a spreadsheet numbers it

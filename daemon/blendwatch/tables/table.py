@@ -3,12 +3,16 @@
 from collections.abc import Callable, Iterator, Sequence
 from datetime import UTC, tzinfo
 
+import numpy as np
+from numpy.typing import NDArray
+
 from blendwatch.errors import InputError
 from blendwatch.tables.cells import CellError, parse_number, plain_numbers, quoted, squash, tidy
-from blendwatch.tables.dates import AmbiguousDateError, DateOrder, order_shown_by
+from blendwatch.tables.dates import AmbiguousDateError, order_shown_by
 from blendwatch.tables.header import Column, Header
 from blendwatch.tables.rows import Row
-from blendwatch.tables.times import parse_time
+from blendwatch.tables.times import parse_time, plain_times
+from blendwatch.times import DateOrder
 
 _NO_VALUE = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null"})
 
@@ -40,15 +44,15 @@ class Table:
         self._note = note
 
     def __iter__(self) -> Iterator[Row]:
-        width = len(self.header)
+        header, header_line, width = self.header, self._header_line, len(self.header)
         for row in self._source.rows():
             cells = row.cells
-            if row.line <= self._header_line or not "".join(cells).strip():
+            if row.line <= header_line or not "".join(cells).strip():
                 continue
             if len(cells) != width:
                 row = self._fitted(row)
             # Logs that were joined end to end repeat their header.
-            if row.cells != self.header:
+            if row.cells != header:
                 yield row
 
     def fraction_read(self) -> float:
@@ -74,11 +78,16 @@ class Table:
             raise CellError(f"{name}: {error}") from None
 
     def plain_numbers(self, rows: Sequence[Row], name: str) -> list[float] | None:
-        """A column of `rows` at once, which is quicker; None if they must be read one by one."""
-        if name not in self.positions or any(row.problem for row in rows):
-            return None
+        """A column of `rows`, none of which has a problem, at once. This is quicker, but gives
+        None if they must be read one by one."""
         column, position = self._columns[name], self.positions[name]
         return plain_numbers([row.cells[position] for row in rows], column.low, column.high)
+
+    def plain_times(self, rows: Sequence[Row]) -> NDArray[np.float64] | None:
+        """As `plain_numbers`, for `time_ms`."""
+        position, *clock = self.time_positions
+        texts = list(map(self.time_text, rows)) if clock else [row.cells[position] for row in rows]
+        return plain_times(texts, self._zone, self._date_order)
 
     def time_text(self, row: Row) -> str:
         """The row's time as it is written, from one column or from a date and a time."""

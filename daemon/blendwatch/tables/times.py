@@ -1,15 +1,21 @@
 """Dates and times as people, loggers and spreadsheets write them."""
 
 import re
+from collections.abc import Sequence
 from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
+import numpy as np
+from numpy.typing import NDArray
+
 from blendwatch.errors import InputError
 from blendwatch.tables.cells import CellError, quoted, tidy
-from blendwatch.tables.dates import DateOrder, parse_date
+from blendwatch.tables.dates import parse_date
+from blendwatch.times import DateOrder
 
 _YEARS = range(1990, 2100)
+_EXACT_DIGITS = 15  # In a float.
 _EXCEL_EPOCH = datetime.fromisoformat("1899-12-30")
 
 _ISO = re.compile(
@@ -40,6 +46,42 @@ def parse_time(
         if hour_ms := _hour_start_ms(before, after, zone, date_order):
             return hour_ms + int(minutes) * 60_000 + round(float(seconds) * 1000)
     return _parse(text, zone, date_order, date_alone)
+
+
+def plain_times(
+    texts: Sequence[str], zone: tzinfo, order: DateOrder | None
+) -> NDArray[np.float64] | None:
+    """What `parse_time` gives for each text, or None unless all are laid out like the first."""
+    layout, written = _WITHIN_HOUR.fullmatch(texts[0]), "".join(texts)
+    if not layout or not written.isascii() or len(set(map(len, texts))) > 1:
+        return None
+    codes = np.frombuffer(written.encode(), np.uint8).reshape(len(texts), -1)
+    minute_places = list(range(*layout.span(2)))
+    second_places = [place for place in range(*layout.span(3)) if texts[0][place] != "."]
+    minutes, seconds = _below_sixty(codes[:, minute_places]), _below_sixty(codes[:, second_places])
+    if minutes is None or seconds is None:
+        return None
+    # Neighbours that are the same in every other place are in the same hour.
+    others = np.delete(codes, minute_places + second_places, axis=1)
+    firsts = [0, *(np.flatnonzero((others[1:] != others[:-1]).any(axis=1)) + 1).tolist()]
+    hours_ms = []
+    for first in firsts:
+        match = _WITHIN_HOUR.fullmatch(texts[first])
+        if not match or (match.span(2), match.span(3)) != (layout.span(2), layout.span(3)):
+            return None
+        if not (hour_ms := _hour_start_ms(match[1], match[4], zone, order)):
+            return None
+        hours_ms.append(hour_ms)
+    of_row_ms = np.repeat(hours_ms, np.diff([*firsts, len(texts)]))
+    return np.asarray(of_row_ms + minutes * 60_000 + np.rint(seconds * 1000))
+
+
+def _below_sixty(codes: NDArray[np.uint8]) -> NDArray[np.float64] | None:
+    """Each row's digits as tens, ones and decimals; None if any is not such a number."""
+    digits, count = codes - np.uint8(ord("0")), codes.shape[1]
+    if count > _EXACT_DIGITS or (digits > 9).any() or (digits[:, :1] > 5).any():
+        return None
+    return np.asarray(digits @ 10 ** np.arange(count)[::-1] / 10 ** max(count - 2, 0))
 
 
 def parse_zone(text: str) -> tzinfo:

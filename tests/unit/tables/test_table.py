@@ -7,7 +7,8 @@ import openpyxl
 import pytest
 
 from blendwatch.errors import InputError
-from blendwatch.tables import CellError, Column, DateOrder, open_table
+from blendwatch.tables import CellError, Column, open_table
+from blendwatch.times import DateOrder
 
 COLUMNS = [
     Column("bx_percent", ("bx",), ("", "%"), 0, 100),
@@ -222,3 +223,15 @@ def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
     monkeypatch.setattr("blendwatch.tables.workbook.MAX_OTHER_PARTS_MB", 0.001)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(workbook(["time", "bx"]))
+
+
+@pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
+def test_rows_and_their_line_numbers_hold_throughout_a_long_file(read, ending):
+    notes = ["x" * (row % 97) + "\nñ" * (row % 2) for row in range(3000)]
+    notes[1500] = "y" * 99_000
+    rows = "".join(f'2026-03-14 14:30,7,20,"{note}"\n' for note in notes)
+    text = f"time,bx,temp,note\n{rows}2026-03-14 14:30,7"
+    *whole, last = read(text.replace("\n", ending))
+    assert [row[-1] for row in whole] == [note.strip() for note in notes]
+    assert "4502" in str(last)
+    assert "the file stops in this row" in str(last)

@@ -6,7 +6,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blendwatch.errors import InputError
-from blendwatch.tables import CellError, DateOrder, parse_time, parse_zone
+from blendwatch.tables import CellError, parse_time, parse_zone
+from blendwatch.tables.times import plain_times
+from blendwatch.times import DateOrder
 
 MADRID = ZoneInfo("Europe/Madrid")
 
@@ -100,3 +102,51 @@ def test_zones_by_name_or_offset():
     assert parse_zone("UTC") == UTC
     with pytest.raises(InputError, match="is not a time zone"):
         parse_zone("../Madrid")
+
+
+LAYOUTS = [
+    "%Y-%m-%dT%H:%M:%S.%f%z",
+    "%Y-%m-%d %H:%M",
+    " %d.%m.%Y %H:%M:%S ",
+    "%b %d, %Y %I:%M:%S %p",
+]
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_a_column_of_times_across_hours_days_and_the_change_to_summer_time(layout):
+    start = datetime(2026, 3, 28, 10, tzinfo=UTC)
+    step = timedelta(minutes=7, seconds=13 * ("%S" in layout), milliseconds=37 * ("%f" in layout))
+    moments = [start + row * step for row in range(400)]
+    texts = [moment.astimezone(MADRID).strftime(layout) for moment in moments]
+    expected = [round(moment.timestamp() * 1000) for moment in moments]
+    assert plain_times(texts, MADRID, None).tolist() == expected
+
+
+@pytest.mark.parametrize(
+    "odd",
+    [
+        "2026-10-25 01:60:00",
+        "2026-10-25 01:30:60",
+        "2026-10-25 01:3x:00",
+        "2026-10-25 01:30,00",
+        "2026-10-25 02:30:00",
+        "2026-10-32 01:30:00",
+        "2026-10-25 01:30:0",
+        "2026-10-25 01:30:0\u0663",
+        "",
+    ],
+)
+def test_one_odd_time_sends_a_column_to_be_read_row_by_row(odd):
+    usual = "2026-10-25 01:29:00"
+    assert plain_times([usual, usual], MADRID, None) is not None
+    assert plain_times([usual, odd, usual], MADRID, None) is None
+    assert plain_times([odd, usual], MADRID, None) is None
+
+
+@settings(derandomize=True, deadline=None, max_examples=500)
+@given(st.sampled_from(LAYOUTS), st.integers(0, 30), st.sampled_from("0123569:.,-+ ZP"))
+def test_a_mistyped_time_means_the_same_in_a_column_as_alone(layout, place, character):
+    usual = datetime(2026, 3, 14, 10, 20, 30, 405_500, MADRID).strftime(layout)
+    texts = [usual, usual[:place] + character + usual[place + 1 :], usual]
+    if (column := plain_times(texts, MADRID, None)) is not None:
+        assert column.tolist() == [parse_time(text.strip(), MADRID) for text in texts]
