@@ -177,3 +177,23 @@ def test_mistakes_in_the_command_say_what_to_mend(table, tmp_path):
     assert "--tank needs --site" in blendwatch("convert", path, "--tank", "T1", status=2).stderr
     unknown = blendwatch("convert", path, "--site", write_site(tmp_path), "--tank", "t1", status=2)
     assert "Did you mean 'T1'?" in unknown.stderr
+
+
+def test_odd_rows_in_a_long_table_leave_their_neighbours_as_they_are(table):
+    rows = [
+        f"2026-03-14 {row // 60:02}:{row % 60:02},{B20},30,{1300 + row % 99}" for row in range(700)
+    ]
+    header = "time,permittivity,temperature_c,sound_speed_m_s"
+    clean = rows_of(blendwatch("convert", table("\n".join([header, *rows, ""]))))
+    rows[127] = rows[127].replace(",30,", ",OL,")
+    rows[128] = rows[128].replace(",30,", ",30 C,")
+    rows[300] += ",5"
+    rows[699] = rows[699].replace("2026-03-14", "14 March 2026")
+    odd = rows_of(blendwatch("convert", table("\n".join([header, *rows, ""])), status=2))
+    changed = [row for row in range(700) if odd[row] != clean[row]]
+    assert changed == [127, 300]
+    assert [odd[row]["bx_percent"] for row in changed] == ["", ""]
+    assert (odd[698]["time"], odd[698]["sound_speed_m_s"]) == (
+        "2026-03-14T11:38:00.000Z",
+        "1305.00",
+    )

@@ -1,9 +1,11 @@
 """The columns that `convert` reads, and the measurements in them."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import chain
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from blendwatch.tables import CellError, Column, Row, Table
 
@@ -22,6 +24,7 @@ COLUMNS = (
 # Each scale's reading at 0 C, and its degrees per kelvin.
 _SCALES = {"temperature_c": (0.0, 1.0), "temperature_k": (273.15, 1.0), "temperature_f": (32, 1.8)}
 REQUIRED = (("permittivity",), tuple(_SCALES))
+_NEIGHBOURS = 128
 
 
 class Measurements:
@@ -32,7 +35,7 @@ class Measurements:
         self._rows = rows
         # What is wrong with a row, by its index.
         self.problems = {index: [row.problem] for index, row in enumerate(rows) if row.problem}
-        self._whole = not self.problems
+        self._broken = set(self.problems)
         self.time_ms = self._times() if table.time_positions else np.full(len(rows), np.nan)
         self.permittivity = self._numbers("permittivity", required=True)
         scale = next(name for name in _SCALES if name in table.positions)
@@ -41,9 +44,7 @@ class Measurements:
         self.sound_speed_m_s = self._numbers("sound_speed_m_s", required=False)
 
     def _times(self) -> NDArray[np.float64]:
-        if self._whole and (plain := self._table.plain_times(self._rows)) is not None:
-            return plain
-        return self._one_by_one(lambda row: self._table.time_ms(row, date_alone=True))
+        return self._column(self._table.plain_times, partial(self._table.time_ms, date_alone=True))
 
     def _numbers(self, name: str, required: bool) -> NDArray[np.float64]:
         def number(row: Row) -> float | None:
@@ -54,15 +55,32 @@ class Measurements:
 
         if name not in self._table.positions:
             return np.full(len(self._rows), np.nan)
-        if self._whole and (plain := self._table.plain_numbers(self._rows, name)):
-            return np.array(plain, dtype=np.float64)
-        return self._one_by_one(number)
+        return self._column(partial(self._table.plain_numbers, name=name), number)
 
-    def _one_by_one(self, read: Callable[[Row], float | None]) -> NDArray[np.float64]:
-        values: list[float | None] = [None] * len(self._rows)
-        for index, row in enumerate(self._rows):
+    def _column(
+        self,
+        read_plain: Callable[[Sequence[Row]], ArrayLike | None],
+        read_one: Callable[[Row], float | None],
+    ) -> NDArray[np.float64]:
+        """All rows at once where it can, so that an odd row slows only its neighbours."""
+        values = np.full(len(self._rows), np.nan)
+
+        def at_once(part: range) -> bool:
+            place = slice(part.start, part.stop)
+            if self._broken and not self._broken.isdisjoint(part):
+                return False
+            if (plain := read_plain(self._rows[place])) is not None:
+                values[place] = plain
+            return plain is not None
+
+        every = range(len(self._rows))
+        if at_once(every):
+            return values
+        parts = (every[start : start + _NEIGHBOURS] for start in every[::_NEIGHBOURS])
+        for index in chain.from_iterable(part for part in parts if not at_once(part)):
             try:
-                values[index] = None if row.problem else read(row)
+                if index not in self._broken and (value := read_one(self._rows[index])) is not None:
+                    values[index] = value
             except CellError as error:
                 self.problems.setdefault(index, []).append(str(error))
-        return np.array(values, dtype=np.float64)
+        return values
