@@ -2,6 +2,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 
+# Modules are compiled when first used, and kept: the tests start hundreds of processes.
+INSTALL := $(PIP) install --no-compile --constraint constraints.txt --editable
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint campaign soak bench servers
 
 demo: .venv/installed  ## A simulated depot and the real daemon. Options go in ARGS.
@@ -34,9 +38,9 @@ $(BIN)/pip:
 	$(PYTHON) -m venv .venv
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
-	$(PIP) install --constraint constraints.txt --editable .
+	$(INSTALL) .
 	@touch $@
 
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
-	$(PIP) install --constraint constraints.txt --editable '.[dev]'
+	$(INSTALL) '.[dev]'
 	@touch $@ .venv/installed
