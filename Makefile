@@ -11,8 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/installed  ## A simulated depot and the real daemon. Options go in ARGS.
 	$(BIN)/blendwatch demo $(ARGS)
 
-test: lint servers  ## Every check and test.
-	$(BIN)/pytest --numprocesses 3 --dist worksteal $(ARGS)
+test:  ## Every check and test.
+	@$(MAKE) --no-print-directory --jobs 2 lint servers
+	$(BIN)/pytest --numprocesses 3 --maxschedchunk 1 $(ARGS)
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

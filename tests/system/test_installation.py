@@ -18,26 +18,9 @@ def run(*command, **options):
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def built_wheel(folder):
-    run(sys.executable, "-m", "build", "--outdir", folder, ROOT)  # By way of the sdist.
-    return next(folder.glob("*.whl"))
-
-
-def git_url(_folder):
-    if not (shutil.which("git") and (ROOT / ".git").exists()):
-        missing("this is not a git checkout, or git is not installed")
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.mark.timeout(500)
-@pytest.mark.parametrize("source", [built_wheel, git_url])
-def test_the_demo_runs_from_a_clean_installation(tmp_path, source):
-    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
-    programs = tmp_path / "venv" / "bin"
-    pip = [sys.executable, "-m", "pip", "--python", programs / "python", "install", "--no-compile"]
-    run(*pip, "--constraint", ROOT / "constraints.txt", source(tmp_path), cwd=tmp_path)
+def check_demo(programs):
     command = [programs / "blendwatch", "demo", "--port", "0"]
-    with subprocess.Popen(command, cwd=tmp_path, stdout=subprocess.PIPE, text=True) as demo:
+    with subprocess.Popen(command, cwd=programs, stdout=subprocess.PIPE, text=True) as demo:
         try:
             url = next(line for line in demo.stdout if line.startswith("Dashboard:")).split()[1]
             assert "pass" in next(line for line in demo.stdout if line.startswith("T1 "))
@@ -46,3 +29,21 @@ def test_the_demo_runs_from_a_clean_installation(tmp_path, source):
         finally:
             demo.terminate()
     assert demo.returncode == 0
+
+
+@pytest.mark.timeout(500)
+def test_the_demo_runs_from_a_wheel_and_from_git_in_a_clean_environment(tmp_path):
+    run(sys.executable, "-m", "venv", "--without-pip", tmp_path / "venv")
+    programs = tmp_path / "venv" / "bin"
+    pip = [sys.executable, "-m", "pip", "--python", programs / "python"]
+    install = [*pip, "install", "--no-compile", "--constraint", ROOT / "constraints.txt"]
+    run(sys.executable, "-m", "build", "--outdir", tmp_path, ROOT)  # By way of the sdist.
+    run(*install, next(tmp_path.glob("*.whl")), cwd=tmp_path)
+    check_demo(programs)
+
+    if not (shutil.which("git") and (ROOT / ".git").exists()):
+        missing("this is not a git checkout, or git is not installed")
+    run(*pip, "uninstall", "--yes", "blendwatch", cwd=tmp_path)
+    assert not (programs / "blendwatch").exists()
+    run(*install, f"git+{ROOT.as_uri()}", cwd=tmp_path)
+    check_demo(programs)

@@ -1,6 +1,8 @@
 """Gathers the commands, and turns failures into sentences and exit statuses."""
 
+import atexit
 import errno
+import gc
 import io
 import os
 import sys
@@ -65,6 +67,8 @@ def _options(
 def main() -> None:
     # The arrays are small, and OpenBLAS would start an idle thread with a buffer for each core.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Python would spend a tenth of a short command on searching the libraries for garbage at exit.
+    atexit.register(gc.freeze)
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # A name may be beyond the locale.
     try:
