@@ -24,7 +24,9 @@ _BUILT_IN = {
 }
 
 
+@cache
 def _entries() -> dict[str, EntryPoint]:
+    """Once only: the search reads a file of every installed package."""
     entries = {entry.name: entry for entry in entry_points(group=GROUP)}
     for name, place in _BUILT_IN.items():
         entries[name] = EntryPoint(name, f"blendwatch_drivers.{place}", GROUP)

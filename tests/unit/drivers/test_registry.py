@@ -5,7 +5,7 @@ from pathlib import Path
 
 import pytest
 
-from blendwatch_drivers import InstrumentError, Request, driver_class, driver_names
+from blendwatch_drivers import InstrumentError, Request, driver_class, driver_names, registry
 
 DOCS = Path(__file__).parents[3] / "docs"
 
@@ -28,8 +28,10 @@ def plug_ins(tmp_path, monkeypatch):
     )
     monkeypatch.syspath_prepend(tmp_path)
     driver_class.cache_clear()
+    registry._entries.cache_clear()
     yield
     driver_class.cache_clear()
+    registry._entries.cache_clear()
     sys.modules.pop("acme_drivers", None)
 
 
@@ -40,6 +42,13 @@ def test_the_guides_driver_works_through_its_entry_point(plug_ins, play):
     assert "acme-t100" in driver_names()
     thermometer = play("acme-t100", ACME_START, *["TEMP? -> +020.125"] * 2, "UNIT? -> C")
     assert thermometer.measure(Request("temperature_c")).value == 20.125
+
+
+def test_installed_packages_are_searched_once_however_many_instruments_ask(plug_ins, monkeypatch):
+    assert "acme-t100" in driver_names()
+    monkeypatch.delattr(registry, "entry_points")
+    assert driver_class("acme-t100").__name__ == "AcmeT100"
+    assert "acme-t100" in driver_names()
 
 
 def test_a_bug_in_a_driver_is_only_an_instrument_error(plug_ins, play, monkeypatch):
