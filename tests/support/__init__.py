@@ -10,11 +10,14 @@ import pytest
 def wait_until(condition, what="the condition", timeout_s=60):
     """Polls until `condition()` is true, and returns its value."""
     deadline = time.monotonic() + timeout_s
-    while not (value := condition()):
+    while True:
+        before_s = time.thread_time()
+        if value := condition():
+            return value
         if time.monotonic() > deadline:
             raise AssertionError(f"Gave up waiting for {what} after {timeout_s} s")
-        time.sleep(0.02)
-    return value
+        # A costly look must leave the core to what it waits for.
+        time.sleep(min(0.02 + 5 * (time.thread_time() - before_s), 0.2))
 
 
 def missing(reason):
