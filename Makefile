@@ -28,16 +28,17 @@ soak: .venv/installed-dev servers  ## A million readings, with reconnects.
 	PYTHONPATH=tests $(BIN)/python -m bench.soak $(ARGS)
 
 bench: .venv/installed-dev servers  ## Speed and size, beside a plain loop.
-	$(BIN)/python -m compileall -q daemon drivers  # As an installation has them.
+	$(BIN)/python -m compileall -q -j 0 daemon drivers .venv/lib  # As an installation has them.
 	PYTHONPATH=tests $(BIN)/python -m bench $(ARGS)
 
 servers:
 	@sh tests/fetch-servers.sh
 
+# A recent pip resolves in half the time of Python 3.11's own.
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Python 3.11 or later is needed: make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(PIP) install --upgrade 'pip>=25'  # It resolves in half the time of Python 3.11's own.
+	$(PIP) install --upgrade 'pip>=25'
 
 .venv/installed: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) .
