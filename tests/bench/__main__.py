@@ -7,6 +7,8 @@ import sys
 import tempfile
 from pathlib import Path
 
+import psutil
+
 from bench import backlog, commands, load, trend
 
 PARTS = {
@@ -29,12 +31,15 @@ def main():
     model = next((x.split(":")[1].strip() for x in lines if "model name" in x), platform.machine())
     print(f"{os.cpu_count()} cores of {model}; Python {platform.python_version()}\n")
     print("| Measure | Result | Target | Met |\n|---|---|---|---|", flush=True)
-    all_met = True
+    all_met, stolen = True, []
+    psutil.cpu_times_percent()
     for part in options.parts or PARTS:
         with tempfile.TemporaryDirectory(prefix="bench-") as folder:
             for measure, result, target, met in PARTS[part](Path(folder), options.scale):
                 print(f"| {measure} | {result} | {target} | {'yes' if met else 'NO'} |", flush=True)
                 all_met &= bool(met)
+        stolen.append(f"{part} {psutil.cpu_times_percent().steal:.0f} %")
+    print(f"\nCPU time that a virtual machine's host withheld: {', '.join(stolen)}.")
     sys.exit(not all_met)
 
 
