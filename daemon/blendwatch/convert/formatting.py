@@ -29,9 +29,9 @@ def _places(values: NDArray[np.float64], decimals: int) -> Iterator[_Place]:
     scaled = np.rint(np.where(known, values, 0) * 10.0**decimals)
     if scaled.min() < 0:
         yield (scaled < 0) * np.uint8(ord("-"))
-    largest = int(np.abs(scaled).max())
-    digits = max(len(str(largest)), decimals + 1)
-    size = np.abs(scaled).astype(np.min_scalar_type(10**digits))
+    size = np.abs(scaled)
+    digits = max(len(str(int(size.max()))), decimals + 1)
+    size = size.astype(np.min_scalar_type(10**digits))
     before = np.zeros(len(values), np.uint8)
     for power in reversed(range(digits)):
         if power == decimals - 1:

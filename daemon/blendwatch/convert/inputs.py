@@ -35,7 +35,6 @@ class Measurements:
         self._rows = rows
         # What is wrong with a row, by its index.
         self.problems = {index: [row.problem] for index, row in enumerate(rows) if row.problem}
-        self._broken = set(self.problems)
         self.time_ms = self._times() if table.time_positions else np.full(len(rows), np.nan)
         self.permittivity = self._numbers("permittivity", required=True)
         scale = next(name for name in _SCALES if name in table.positions)
@@ -67,7 +66,7 @@ class Measurements:
 
         def at_once(part: range) -> bool:
             place = slice(part.start, part.stop)
-            if self._broken and not self._broken.isdisjoint(part):
+            if self.problems and not self.problems.keys().isdisjoint(part):
                 return False
             if (plain := read_plain(self._rows[place])) is not None:
                 values[place] = plain
@@ -78,8 +77,9 @@ class Measurements:
             return values
         parts = (every[start : start + _NEIGHBOURS] for start in every[::_NEIGHBOURS])
         for index in chain.from_iterable(part for part in parts if not at_once(part)):
+            row = self._rows[index]
             try:
-                if index not in self._broken and (value := read_one(self._rows[index])) is not None:
+                if not row.problem and (value := read_one(row)) is not None:
                     values[index] = value
             except CellError as error:
                 self.problems.setdefault(index, []).append(str(error))
