@@ -37,6 +37,26 @@ TANK_KINDS = {
     "calibration_overdue": Kind(
         "Calibration overdue", "Record a laboratory result with `blendwatch sample`."
     ),
+    "lab_off_spec": Kind(
+        "Laboratory result off spec",
+        "Hold dispatch. Correct the blend and sample again, or withdraw a mistaken result.",
+    ),
+    "sample_queried": Kind(
+        "Laboratory and tank disagree",
+        "Check the certificate, then `blendwatch sample accept` or `withdraw` the result.",
+    ),
+    "sample_due": Kind(
+        "Sample due", "Draw a sample, and record its result with `blendwatch sample add`."
+    ),
+    "receipt_off_spec": Kind(
+        "Load differs from its ticket",
+        "Check the ticket as it was entered, keep the load's sample, and tell the supplier.",
+    ),
+    "receipt_variance": Kind(
+        "Volume differs from its ticket",
+        "Check the ticket as it was entered, dip the tank, and tell the supplier.",
+    ),
+    "water_high": Kind("Water in the tank", "Dip the tank with water paste, and drain the water."),
 }
 
 KINDS = TANK_KINDS | {
