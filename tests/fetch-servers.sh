@@ -31,7 +31,8 @@ install() {
         DEBIAN_FRONTEND=noninteractive apt-get -qq install --yes --no-install-recommends "$@" >/dev/null
 }
 
-servers="$(lacking mosquitto:mosquitto influxd:influxdb victoria-metrics:victoria-metrics faketime:faketime)"
+servers="$(lacking mosquitto:mosquitto influxd:influxdb victoria-metrics:victoria-metrics faketime:faketime \
+    nginx:nginx ser2net:ser2net mbpoll:mbpoll)"
 tools="$(lacking chromium:chromium systemd-analyze:systemd)"
 if [ -n "$servers" ]; then
     echo "Fetching $servers"
