@@ -1,22 +1,6 @@
-"""Drivers raise LinkFault or BadValue; callers of an Instrument see only InstrumentError."""
+"""What drivers raise. An Instrument turns both kinds into an InstrumentError for its caller."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
-if TYPE_CHECKING:
-    from blendwatch_drivers.health import Category
-    from blendwatch_drivers.instrument import Instrument
-
-
-class InstrumentError(Exception):
-    """No measurement. `link_down` tells a dead or wrong instrument from one bad value."""
-
-    def __init__(self, message: str, advice: str, link_down: bool, instrument: Instrument) -> None:
-        super().__init__(message)
-        self.advice = advice
-        self.link_down = link_down
-        self.instrument = instrument
+from blendwatch_drivers.health import Category
 
 
 class LinkFault(Exception):

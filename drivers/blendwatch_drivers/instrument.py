@@ -8,7 +8,7 @@ from typing import Self, TypeVar
 
 from blendwatch_drivers.connection import Connection
 from blendwatch_drivers.driver import AnyOptions, Driver
-from blendwatch_drivers.errors import BadValue, InstrumentError, LinkFault
+from blendwatch_drivers.errors import BadValue, LinkFault
 from blendwatch_drivers.health import LINK, Findings, Health, Subject
 from blendwatch_drivers.history import History
 from blendwatch_drivers.link import Link, Trace, check_resource, open_port
@@ -18,10 +18,26 @@ from blendwatch_drivers.values import Measurement, Request, Sample
 
 Result = TypeVar("Result")
 
+# The levels of an idle tank stay the same for weeks, so they are never called frozen.
+_STEADY = ("level_mm", "water_level_mm")
+
+
+class InstrumentError(Exception):
+    """A measurement that failed. `link_down` tells a dead or wrong instrument from a bad value."""
+
+    def __init__(
+        self, message: str, advice: str, link_down: bool, instrument: "Instrument"
+    ) -> None:
+        super().__init__(message)
+        self.advice = advice
+        self.link_down = link_down
+        self.instrument = instrument
+
 
 class Instrument:
-    """Belongs to one thread, except that `health` and `identity` may be read from any.
+    """One instrument at one address, which connects when it is first asked to measure.
 
+    It belongs to one thread, except that `health` and `identity` may be read from any.
     The constructor does no I/O, and raises ValueError for a bad driver, resource or option.
     """
 
@@ -144,8 +160,7 @@ class Instrument:
         sweep = {}
         if request.sweep:
             sweep = self._sweep(driver, request, subject, {frequency_hz: sample.value})
-        # The level of an idle tank stays the same for weeks.
-        frozen = request.quantity != "level_mm" and history.frozen(
+        frozen = request.quantity not in _STEADY and history.frozen(
             self._options.frozen_after_s, monotonic()
         )
         if frozen:

@@ -21,6 +21,8 @@ _SCALES = {
     "temperature_c": _Scale(-80.0, 200.0, 0.1),
     "sound_speed_m_s": _Scale(500.0, 2500.0, 0.3),
     "level_mm": _Scale(-1000.0, 100_000.0, 5.0),
+    "density_kg_m3": _Scale(500.0, 1200.0, 0.2),
+    "water_level_mm": _Scale(-1000.0, 100_000.0, 2.0),
 }
 _DISSIPATION = _Scale(-0.1, 100.0, 5e-4)
 

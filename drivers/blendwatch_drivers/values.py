@@ -3,7 +3,14 @@
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-Quantity = Literal["capacitance_pf", "temperature_c", "sound_speed_m_s", "level_mm"]
+Quantity = Literal[
+    "capacitance_pf",
+    "temperature_c",
+    "sound_speed_m_s",
+    "level_mm",
+    "density_kg_m3",
+    "water_level_mm",
+]
 
 MAX_REPEATS = 1000
 

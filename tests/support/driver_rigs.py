@@ -13,6 +13,8 @@ TRUTH = {
     "temperature_c": (21.5, 0.02, 0.002),
     "sound_speed_m_s": (1380.0, 0.1, 0.03),
     "level_mm": (4321.0, 1.0, 0.01),
+    "density_kg_m3": (841.5, 0.02, 0.002),
+    "water_level_mm": (12.5, 0.2, 0.01),
 }
 DISSIPATION = 0.01
 

@@ -20,7 +20,14 @@ from blendwatch_drivers import Instrument, InstrumentError, Request, driver_clas
 
 Trace = Callable[[str, str, bytes], None]
 
-_UNITS = {"capacitance_pf": "pF", "temperature_c": "C", "sound_speed_m_s": "m/s", "level_mm": "mm"}
+_UNITS = {
+    "capacitance_pf": "pF",
+    "temperature_c": "C",
+    "sound_speed_m_s": "m/s",
+    "level_mm": "mm",
+    "density_kg_m3": "kg/m3",
+    "water_level_mm": "mm",
+}
 _RAW_FIELDS = {
     "permittivity": "capacitance_pf",
     "temperature": "probe_c",

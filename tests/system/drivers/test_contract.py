@@ -122,6 +122,22 @@ def test_a_meter_sweeps_and_returns_to_its_main_frequency(bench, connect, name):
     assert meter.measure(Request("capacitance_pf", frequency_hz=1e4)).value == pytest.approx(112.0)
 
 
+@pytest.mark.parametrize("name", ["scpi", "modbus"])
+def test_a_generic_driver_reads_density_and_a_water_level_that_may_stay_at_zero(
+    bench, connect, name
+):
+    truth = {"density_kg_m3": 841.5, "water_level_mm": 0.0}
+    gauge = connect(name, bench.add(name, lambda q, *_: truth[q]), frozen_after_s=1e-9)
+    for _ in range(20):
+        density = gauge.measure(Request("density_kg_m3", "density"))
+        water = gauge.measure(Request("water_level_mm", "water"))
+    assert (density.value, density.frozen) == (841.5, True)
+    assert (water.value, water.frozen) == (0.0, False)
+    truth["density_kg_m3"] = 1.2  # a fork in air
+    with pytest.raises(InstrumentError, match="outside 500 to 1200"):
+        gauge.measure(Request("density_kg_m3", "density"))
+
+
 @pytest.mark.parametrize("timeout_s", [0, -1, float("nan"), float("inf")])
 def test_an_absurd_timeout_is_refused(timeout_s):
     with pytest.raises(ValueError, match="timeout_s"):

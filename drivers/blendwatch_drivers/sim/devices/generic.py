@@ -1,6 +1,6 @@
 """Made-up transmitters of every quantity, for the generic drivers.
 
-Each offers the level at top level, and all four quantities as named channels.
+Each offers the level at top level, and every quantity as named channels.
 """
 
 import struct
@@ -14,6 +14,8 @@ _CHANNELS = {
     "temperature": "temperature_c",
     "sound": "sound_speed_m_s",
     "capacitance": "capacitance_pf",
+    "density": "density_kg_m3",
+    "water": "water_level_mm",
 }
 
 
@@ -55,7 +57,7 @@ class ModbusTransmitter(Device):
     transports = ("tcp", "pty")
     model = 0x5434
     _IDENTITY_REGISTER = 100
-    _REGISTERS: ClassVar = dict(zip(range(0, 10, 2), [None, *_CHANNELS], strict=True))
+    _REGISTERS: ClassVar = {2 * at: name for at, name in enumerate([None, *_CHANNELS])}
 
     def power_on(self) -> None:
         """It has no settings to lose."""
