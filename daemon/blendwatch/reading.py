@@ -1,7 +1,9 @@
 """A reading: what the instruments said, what follows from it, and how it stands to the limits."""
 
-from typing import Literal, NamedTuple
+from collections.abc import Iterable
+from typing import Literal, NamedTuple, get_type_hints
 
+from blendwatch.quantities import QUANTITIES, RAW_DECIMALS
 from blendwatch.times import rfc3339
 
 Quality = Literal["good", "uncertain", "bad"]
@@ -21,10 +23,13 @@ class Raw(NamedTuple):
     sound_m_s: float | None = None
     sound_scatter_m_s: float | None = None
     gauge_mm: float | None = None
+    density_meter_kg_m3: float | None = None
+    density_scatter_kg_m3: float | None = None
+    water_gauge_mm: float | None = None
 
 
 class Estimate(NamedTuple):
-    """What follows from one raw sample. Numbers are rounded as in DECIMALS; unknown is None."""
+    """What follows from one raw sample. Numbers are rounded as QUANTITIES says; unknown is None."""
 
     temperature_c: float | None = None
     permittivity: float | None = None
@@ -47,31 +52,31 @@ class Estimate(NamedTuple):
     quality: Quality = "bad"
     flags: tuple[str, ...] = ()
     calibration: int | None = None
+    measured_density_kg_m3: float | None = None  # By the density meter, at the fuel's temperature.
+    water_level_mm: float | None = None
+    volume_l: float | None = None  # Fuel, less free water.
+    standard_volume_l: float | None = None  # At 15 C.
+    mass_kg: float | None = None
 
 
-# Estimate's numbers in its order, with the decimals that are published and stored.
-DECIMALS = {
-    "temperature_c": 3,
-    "permittivity": 5,
-    "dissipation": 6,
-    "sound_speed_m_s": 2,
-    "level_mm": 1,
-    "bx_percent": 2,
-    "bx_uncertainty_percent": 2,
-    "density_kg_m3": 2,
-    "density_15c_kg_m3": 2,
-    "density_20c_kg_m3": 2,
-    "density_uncertainty_kg_m3": 2,
-    "viscosity_40c_mm2_s": 3,
-    "bulk_modulus_mpa": 1,
-    "alcohol_loss_g_day": 4,
-    "cloud_point_c": 2,
-    "cloud_point_uncertainty_k": 2,
-    "cloud_margin_k": 2,
-}
+def check_declared(record: type, declared: Iterable[str]) -> None:
+    """Refuses a record whose numbers are not exactly those that quantities.py declares."""
+    numbers = {name for name, kind in get_type_hints(record).items() if kind == float | None}
+    if odd := numbers.symmetric_difference(declared):
+        raise TypeError(f"{record.__name__} and quantities.py disagree on {sorted(odd)}.")
+
+
+check_declared(Raw, RAW_DECIMALS)
+check_declared(Estimate, QUANTITIES)
+
+# For callers that still go by position. Both go once those have moved to QUANTITIES.
+DECIMALS = {name: each.decimals for name, each in list(QUANTITIES.items())[:17]}
+Estimate._make = classmethod(lambda cls, fields: cls(*fields))  # type: ignore
 
 
 class Reading(NamedTuple):
+    """One tank at one time: its raw values, the estimate made from them, and the verdict."""
+
     tank: str
     time_ms: int
     seq: int

@@ -1,10 +1,11 @@
 """A tank's sensors: which instrument measures what."""
 
 from dataclasses import replace
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, ClassVar, Self, cast
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
+from blendwatch.quantities import SENSOR_ROLES, SensorRole
 from blendwatch.site.base import Section, check_known, context
 from blendwatch_drivers import Quantity, Request, driver_class
 
@@ -21,11 +22,17 @@ InstrumentId = Annotated[str, AfterValidator(_known_instrument)]
 
 
 class Sensor(Section):
-    quantity: ClassVar[Quantity]
+    """One sensor of a tank: the instrument that reads it, and how."""
+
+    role: ClassVar[SensorRole]
 
     instrument: InstrumentId
     channel: Annotated[str, BeforeValidator(_as_text)] | None = None
     repeats: int = Field(3, ge=1, le=100)
+
+    @property
+    def quantity(self) -> Quantity:
+        return cast(Quantity, self.role.driver_quantity)
 
     @property
     def via(self) -> str | None:
@@ -56,13 +63,16 @@ class Sensor(Section):
 
 
 class PermittivitySensor(Sensor):
-    quantity = "capacitance_pf"
+    """The capacitance cell in the fuel."""
+
+    role = SENSOR_ROLES["permittivity"]
 
     repeats: int = Field(5, ge=1, le=100)
     switch: InstrumentId | None = None
     cell_pf: float = Field(ge=0.1, le=100_000)
     stray_pf: float = Field(0, ge=-1000, le=100_000)
     sweep_interval_s: float = Field(600, ge=0, le=604_800)  # 0 turns the sweep off.
+    height_mm: float | None = Field(None, ge=0, le=100_000)  # Its top, on the level's scale.
 
     @property
     def via(self) -> str | None:
@@ -70,12 +80,51 @@ class PermittivitySensor(Sensor):
 
 
 class TemperatureSensor(Sensor):
-    quantity = "temperature_c"
+    """The probe beside the cell."""
+
+    role = SENSOR_ROLES["temperature"]
 
 
 class SoundSensor(Sensor):
-    quantity = "sound_speed_m_s"
+    """A sensor of the speed of sound in the fuel."""
+
+    role = SENSOR_ROLES["sound"]
 
 
 class LevelSensor(Sensor):
-    quantity = "level_mm"
+    """The gauge of the liquid's surface."""
+
+    role = SENSOR_ROLES["level"]
+
+
+class DensitySensor(Sensor):
+    """A density meter, which reads at the fuel's own temperature."""
+
+    role = SENSOR_ROLES["density"]
+
+
+class WaterSensor(Sensor):
+    """The gauge of the free water under the fuel, on the level's scale."""
+
+    role = SENSOR_ROLES["water"]
+
+
+class TankSensors(Section):
+    """The keys of a tank's section that name its sensors: one for each of SENSOR_ROLES."""
+
+    permittivity: PermittivitySensor
+    temperature: TemperatureSensor
+    sound: SoundSensor | None = None
+    level: LevelSensor | None = None
+    density: DensitySensor | None = None
+    water: WaterSensor | None = None
+
+    @property
+    def sensors(self) -> dict[str, Sensor]:
+        """The sensors that the tank has, by their key."""
+        return {key: sensor for key in SENSOR_ROLES if (sensor := getattr(self, key))}
+
+    @property
+    def instruments(self) -> set[str]:
+        """Every instrument that a reading of this tank needs, switches included."""
+        return {name for s in self.sensors.values() for name in (s.instrument, s.via) if name}

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from blendwatch.store.errors import DamagedStoreError, NewerStoreError
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 APPLICATION_ID = int.from_bytes(b"BlWa")
 
 
@@ -34,10 +34,11 @@ def upgrade(connection: sqlite3.Connection, path: Path) -> None:
     connection.execute("BEGIN IMMEDIATE")
     with connection:
         # Asked again under the lock: another process may have been first.
-        if stored_version(connection, path) == 0:
-            scripts = (files("blendwatch.store") / "schema").iterdir()
-            for script in sorted(scripts, key=lambda script: script.name):
-                _run(connection, script.read_text(encoding="utf-8"))
+        scripts = sorted((files("blendwatch.store") / "schema").iterdir(), key=lambda s: s.name)
+        for version in range(stored_version(connection, path) + 1, FORMAT_VERSION + 1):
+            for script in scripts:
+                if script.name.startswith(f"{version}-"):
+                    _run(connection, script.read_text(encoding="utf-8"))
         connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
         connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
 

@@ -1,31 +1,28 @@
 """Stored readings."""
 
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 
-from blendwatch.reading import DECIMALS, Estimate, Raw, Reading
+from blendwatch.quantities import QUANTITIES, RAW_DECIMALS
+from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.store.database import Database, Row, Transaction
 
 # A stored integer is the value times ten to this power. These are part of the store's format.
 STORED_DECIMALS = {
     "covers_s": 3,
-    "capacitance_pf": 5,
-    "capacitance_scatter_pf": 5,
-    "loss": 6,
-    "sweep_spread_pf": 4,
-    "probe_c": 4,
-    "probe_scatter_k": 4,
-    "sound_m_s": 3,
-    "sound_scatter_m_s": 3,
-    "gauge_mm": 1,
-    **DECIMALS,
+    **RAW_DECIMALS,
+    **{name: quantity.decimals for name, quantity in QUANTITIES.items()},
     "bx_min_percent": 3,
     "bx_max_percent": 3,
 }
 
-_HEAD = ("id", "tank", "time_ms", "seq", "covers_s")
-_COLUMNS = (*_HEAD, *Raw._fields, *Estimate._fields, "bx_min_percent", "bx_max_percent", "verdict")
-_RAW = slice(len(_HEAD), len(_HEAD) + len(Raw._fields))
+# A row is a reading laid out flat, so each column has the name of the field that it holds.
+_OWN_FIELDS = tuple(name for name in Reading._fields if name not in ("raw", "estimate"))
+_COLUMNS = ("id", *_OWN_FIELDS, *Raw._fields, *Estimate._fields)
+_OWN = slice(1, 1 + len(_OWN_FIELDS))
+_RAW = slice(_OWN.stop, _OWN.stop + len(Raw._fields))
 _FLAGS = _COLUMNS.index("flags")
+_own_values = attrgetter(*_OWN_FIELDS)
 
 
 def value_sql(column: str) -> str:
@@ -52,16 +49,19 @@ def insert(transaction: Transaction, numbered: Sequence[tuple[int, Reading]]) ->
     )
 
 
-def _row(number: int, reading: Reading) -> Row:
-    *values, flags, calibration = reading.estimate
-    text = ",".join(reading.estimate.flags) if flags else ""
-    return (number, *reading[:4], *reading.raw, *values, text, calibration, *reading[6:])
+def _row(number: int, reading: Reading) -> list[object]:
+    row = [number, *_own_values(reading), *reading.raw, *reading.estimate]
+    row[_FLAGS] = ",".join(reading.estimate.flags)
+    return row
 
 
 def _reading(row: Row) -> Reading:
     flags = tuple(row[_FLAGS].split(",")) if row[_FLAGS] else ()
-    estimate = Estimate._make((*row[_RAW.stop : _FLAGS], flags, row[_FLAGS + 1]))
-    return Reading._make((*row[1 : _RAW.start], Raw._make(row[_RAW]), estimate, *row[-3:]))
+    return Reading(
+        raw=Raw(*row[_RAW]),
+        estimate=Estimate(*(*row[_RAW.stop : _FLAGS], flags, *row[_FLAGS + 1 :])),
+        **dict(zip(_OWN_FIELDS, row[_OWN], strict=True)),
+    )
 
 
 def after(db: Database, number: int, limit: int) -> list[tuple[int, Reading]]:
@@ -78,14 +78,15 @@ def between(db: Database, tank: str, start_ms: int, end_ms: int) -> Iterator[Rea
         " ORDER BY time_ms, id LIMIT 2000",
         (tank, *last, end_ms),
     ):
-        yield from map(_reading, rows)
-        last = (rows[-1][2], rows[-1][0])
+        page = list(map(_reading, rows))
+        yield from page
+        last = (page[-1].time_ms, rows[-1][0])
 
 
 def latest(db: Database) -> dict[str, Reading]:
     """Each tank's newest reading by order of arrival, unless it has been pruned."""
     rows = db.read(f"{_SELECT} WHERE id IN (SELECT reading_id FROM latest)")
-    return {row[1]: _reading(row) for row in rows}
+    return {reading.tank: reading for reading in map(_reading, rows)}
 
 
 def counters(db: Database) -> tuple[int, dict[str, int]]:

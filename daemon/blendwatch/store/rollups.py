@@ -28,8 +28,8 @@ _FOLD = f"""
         FROM (SELECT DISTINCT tank, span, slot FROM keyed)
         CROSS JOIN rollups USING (tank, span, slot)
     )
-    INSERT OR REPLACE INTO rollups
-    SELECT tank, span, slot, {tallies.as_rollup()}
+    INSERT OR REPLACE INTO rollups (tank, span, slot, {", ".join(tallies.as_rollup())})
+    SELECT tank, span, slot, {", ".join(tallies.as_rollup().values())}
     FROM (SELECT tank, span, slot, {tallies.merged()} FROM parts GROUP BY 1, 2, 3)
 """
 

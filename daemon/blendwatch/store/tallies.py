@@ -6,23 +6,11 @@ tallies, so one query can join the rollups to the readings that are not yet in t
 
 from typing import get_args
 
+from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Verdict
 
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-QUANTITIES = (
-    "bx_percent",
-    "bx_uncertainty_percent",
-    "density_kg_m3",
-    "density_15c_kg_m3",
-    "density_20c_kg_m3",
-    "temperature_c",
-    "cloud_point_c",
-    "cloud_margin_k",
-    "permittivity",
-    "dissipation",
-    "sound_speed_m_s",
-    "level_mm",
-)
+QUANTITIES = ROLLED_UP
 
 # A stored `covers_s` is scaled by 1000, which makes it milliseconds.
 _SUMS = {
@@ -60,7 +48,8 @@ def merged(quantities: tuple[str, ...] = QUANTITIES, *, by_time: bool = False) -
     sway a mean. Only the ratio of a sum to its count then has a meaning.
     """
     covered_ms = " + ".join(f"{verdict}_ms" for verdict in VERDICTS)
-    weight = f" * max(1, ({covered_ms}) / readings)" if by_time else ""
+    # In floating point: years of a large tank's volume, so weighted, overflow 64 bits.
+    weight = f" * max(1.0, 1.0 * ({covered_ms}) / readings)" if by_time else ""
     columns = [*(f"sum({name}) AS {name}" for name in _SUMS), *_LIMITS]
     for q in quantities:
         columns += [f"min({q}_low) AS {q}_low", f"max({q}_high) AS {q}_high"]
@@ -68,10 +57,12 @@ def merged(quantities: tuple[str, ...] = QUANTITIES, *, by_time: bool = False) -
     return ", ".join(columns)
 
 
-def as_rollup() -> str:
-    """A tally in the form and order of the columns of `rollups`, after its key."""
-    columns = [*_SUMS, "bx_min_percent", "bx_max_percent"]
+def as_rollup() -> dict[str, str]:
+    """For each column of `rollups` but its key, the SQL that gives it from a tally."""
+    columns = {name: name for name in (*_SUMS, "bx_min_percent", "bx_max_percent")}
     for q in QUANTITIES:
-        columns += [f"{q}_low", f"{q}_high - {q}_low"]
-        columns += [f"{q}_sum - {q}_low * {q}_count", f"readings - {q}_count"]
-    return ", ".join(columns)
+        columns[f"{q}_low"] = f"{q}_low"
+        columns[f"{q}_spread"] = f"{q}_high - {q}_low"
+        columns[f"{q}_excess"] = f"{q}_sum - {q}_low * {q}_count"
+        columns[f"{q}_lacking"] = f"readings - {q}_count"
+    return columns

@@ -1,4 +1,4 @@
--- Numbers in readings are integers, scaled by the decimals in store/readings.py: that halves a
+-- Numbers in readings are integers, scaled by the decimals in quantities.py: that halves a
 -- row. Rows are in order of arrival by id, whatever the clock did.
 CREATE TABLE readings (
     id INTEGER PRIMARY KEY,
