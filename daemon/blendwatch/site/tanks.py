@@ -5,46 +5,36 @@ from typing import Annotated
 from pydantic import AfterValidator, Field, ValidationInfo
 
 from blendwatch.site.alarms import TankAlarmSettings
-from blendwatch.site.base import Section, check_known, context
+from blendwatch.site.base import check_known, context
 from blendwatch.site.fuels import Alcohol
 from blendwatch.site.limits import TankLimits
-from blendwatch.site.sensors import (
-    LevelSensor,
-    PermittivitySensor,
-    Sensor,
-    SoundSensor,
-    TemperatureSensor,
-)
+from blendwatch.site.sensors import TankSensors
+from blendwatch.site.shapes import Shape
 
 
 def _known_fuel(name: str, info: ValidationInfo) -> str:
     return check_known("fuel", name, context(info).fuels)
 
 
-class Tank(Section):
+class Tank(TankSensors):
+    """One tank: its fuel, limits, sensors and size."""
+
     name: str | None = Field(None, max_length=200)
     fuel: Annotated[str, AfterValidator(_known_fuel)] | None = None
     limits: TankLimits = Field([], validate_default=True)
     interval_s: float = Field(10, ge=0.1, le=86_400)
-    permittivity: PermittivitySensor
-    temperature: TemperatureSensor
-    sound: SoundSensor | None = None
-    level: LevelSensor | None = None
+    shape: Shape | None = None
+    safe_fill_l: float | None = Field(None, gt=0, le=1e9)
+    drawn_while_filling: bool = True  # False where the outlet is shut for every delivery.
+    modbus_block: int | None = Field(None, ge=1, le=500)
     alcohol: Alcohol | None = None
     alarms: TankAlarmSettings = Field(default_factory=TankAlarmSettings)
 
-    @property
-    def sensors(self) -> dict[str, Sensor]:
-        """The sensors that the tank has, by their key."""
-        by_key = {
-            "permittivity": self.permittivity,
-            "temperature": self.temperature,
-            "sound": self.sound,
-            "level": self.level,
-        }
-        return {key: sensor for key, sensor in by_key.items() if sensor}
+    def volume_l(self, level_mm: float | None) -> float | None:
+        """All that lies below a level. None without a shape or table, or beyond its range."""
+        return None if level_mm is None or not self.shape else self.shape.volume_l(level_mm)
 
     @property
-    def instruments(self) -> set[str]:
-        """Every instrument that a reading of this tank needs, switches included."""
-        return {name for s in self.sensors.values() for name in (s.instrument, s.via) if name}
+    def capacity_l(self) -> float | None:
+        """The most that the tank may hold, if that is known."""
+        return self.safe_fill_l or self.volume_l(self.shape.top_mm if self.shape else None)
