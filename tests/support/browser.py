@@ -22,13 +22,13 @@ _PATIENCE_MS = 45_000
 
 
 @contextmanager
-def chromium():
+def chromium(*more_flags):
     path = shutil.which("chromium") or shutil.which("chromium-browser")
     if not path:
         missing("Chromium is not installed")
     expect.set_options(timeout=_PATIENCE_MS)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=_FLAGS)
+        browser = playwright.chromium.launch(executable_path=path, args=[*_FLAGS, *more_flags])
         try:
             yield browser
         finally:

@@ -92,3 +92,7 @@ class StillDepot:
         """From now on every use of the store fails."""
         self.db.close()
         self.db = Database(self.db.path)  # Its folder is a file.
+
+    def mend_store(self):
+        self.db.close()
+        self.db = Database(self.site.data_dir)

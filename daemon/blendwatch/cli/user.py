@@ -1,11 +1,9 @@
 """`user`: who may use the dashboard and the API."""
 
 import getpass
-import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,11 +11,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blendwatch.cli.common import AsJson, SiteFile, print_json, print_table
-from blendwatch.errors import InputError, suggest
+from blendwatch.errors import InputError
 
 if TYPE_CHECKING:
     from blendwatch.store import Database
-    from blendwatch.store.users import User
 
 app = typer.Typer()
 _commands = typer.Typer(no_args_is_help=True, help="Manage the dashboard's users and API tokens.")
@@ -25,6 +22,8 @@ app.add_typer(_commands, name="user")
 
 
 class Role(StrEnum):
+    """The choices of `--role`."""
+
     viewer = "viewer"
     operator = "operator"
 
@@ -44,27 +43,23 @@ def add(
     ] = False,
 ) -> None:
     """Add a user. The password is asked for, or read from standard input."""
-    from blendwatch.store import users
+    from blendwatch.web.access.accounts import add_user, issue_token
 
-    if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_.@-]{0,59}", name):
-        raise InputError(f"{name!r} cannot be a name. Use up to 60 of A-Z, a-z, 0-9 and _ . @ -")
     with _store(site_file) as db:
-        if any(user.name.lower() == name.lower() for user in users.everyone(db)):
-            raise InputError(f"There is a user {name!r} already. Use `user password` or `remove`.")
-        users.save(db, users.User(name, role.value, None if token else _new_password_hash()))
+        add_user(db, name, role.value, None if token else _ask_password)
         print(f"Added {name} as {role}.", file=sys.stderr if token else sys.stdout)
         if token:
-            _issue_token(db, name)
+            _print_token(issue_token(db, name))
 
 
 @_commands.command()
 def password(site_file: SiteFile, name: Name) -> None:
     """Set a user's password, and end the user's sessions."""
-    from blendwatch.store import users
+    from blendwatch.web.access.accounts import find_user, set_password
 
     with _store(site_file) as db:
-        user = _find(db, name)
-        users.save(db, replace(user, password_hash=_new_password_hash()))
+        user = find_user(db, name)
+        set_password(db, user, _ask_password())
     print(f"Set the password of {user.name}.")
 
 
@@ -76,23 +71,25 @@ def token(
 ) -> None:
     """Print a new API token for a user, in place of the one before."""
     from blendwatch.store import users
+    from blendwatch.web.access.accounts import find_user, issue_token
 
     with _store(site_file) as db:
-        user = _find(db, name)
+        user = find_user(db, name)
         if revoke:
             users.set_token(db, user.name, None)
             print(f"{user.name} has no token now.")
         else:
-            _issue_token(db, user.name)
+            _print_token(issue_token(db, user.name))
 
 
 @_commands.command()
 def remove(site_file: SiteFile, name: Name) -> None:
     """Remove a user, with the user's sessions and token."""
     from blendwatch.store import users
+    from blendwatch.web.access.accounts import find_user
 
     with _store(site_file) as db:
-        user = _find(db, name)
+        user = find_user(db, name)
         users.remove(db, user.name)
     print(f"Removed {user.name}.")
 
@@ -100,19 +97,18 @@ def remove(site_file: SiteFile, name: Name) -> None:
 @_commands.command("list")
 def list_users(site_file: SiteFile, as_json: AsJson = False) -> None:
     """List the users."""
-    from blendwatch.store import users
+    from blendwatch.web.access.accounts import list_accounts
 
     with _store(site_file) as db:
-        everyone = users.everyone(db) if db.exists() else []
-        credentials = users.credentials(db).values() if everyone else []
-    with_token = {each.user for each in credentials if each.expires_ms is None}
-    rows = [(u.name, u.role, bool(u.password_hash), u.name in with_token) for u in everyone]
-    headers = ("name", "role", "password", "token")
+        accounts = list_accounts(db)
     if as_json:
-        print_json([dict(zip(headers, row, strict=True)) for row in rows])
-    elif rows:
-        cells = [(*row[:2], *("yes" if has else "no" for has in row[2:])) for row in rows]
-        print_table([header.capitalize() for header in headers], cells)
+        print_json([account._asdict() for account in accounts])
+    elif accounts:
+        words = {True: "yes", False: "no"}
+        rows = [
+            (each.name, each.role, words[each.password], words[each.token]) for each in accounts
+        ]
+        print_table(("Name", "Role", "Password", "Token"), rows)
     else:
         print("There are no users. Add one with `blendwatch user add SITE NAME`.")
 
@@ -126,33 +122,16 @@ def _store(site_file: Path) -> Iterator["Database"]:
         yield db
 
 
-def _find(db: "Database", name: str) -> "User":
-    from blendwatch.store import users
-
-    everyone = {user.name.lower(): user for user in users.everyone(db)}
-    if name.lower() not in everyone:
-        raise InputError(f"There is no user {name!r}. {suggest(name, everyone)}")
-    return everyone[name.lower()]
-
-
-def _new_password_hash() -> str:
-    from blendwatch.web.access.passwords import hash_password
-
+def _ask_password() -> str:
     if not sys.stdin.isatty():
         line = sys.stdin.buffer.readline(4000).decode("utf-8-sig", "surrogateescape")
-        return hash_password(line.rstrip("\r\n"))
+        return line.rstrip("\r\n")
     typed = getpass.getpass("Password: ")
-    password_hash = hash_password(typed)
     if getpass.getpass("Again: ") != typed:
         raise InputError("The two passwords differ. Nothing was changed.")
-    return password_hash
+    return typed
 
 
-def _issue_token(db: "Database", name: str) -> None:
-    from blendwatch.store import users
-    from blendwatch.web.access.passwords import digest, new_secret
-
-    secret = new_secret()
-    users.set_token(db, name, digest(secret))
+def _print_token(secret: str) -> None:
     print("Keep this token now: it cannot be shown again.", file=sys.stderr)
     print(secret)

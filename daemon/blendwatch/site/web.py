@@ -1,13 +1,15 @@
 """The [web] section."""
 
 import ipaddress
+import os
 import re
 import ssl
 from typing import Annotated, Self
 
 from pydantic import AfterValidator, model_validator
 
-from blendwatch.site.base import ReadableFile, Section
+from blendwatch.errors import InputError
+from blendwatch.site.base import Section, SitePath
 
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
 
@@ -38,11 +40,13 @@ def _host_name(name: str) -> str:
 
 
 class Web(Section):
+    """Where the dashboard and the API are served, and with which certificate."""
+
     enabled: bool = True
     listen: Annotated[str, AfterValidator(_check_listen)] = "127.0.0.1:8470"
     hosts: list[Annotated[str, AfterValidator(_host_name)]] = []  # noqa: RUF012 (pydantic copies)
-    cert_file: ReadableFile | None = None
-    key_file: ReadableFile | None = None
+    cert_file: SitePath | None = None
+    key_file: SitePath | None = None
 
     @property
     def address(self) -> Address:
@@ -58,17 +62,27 @@ class Web(Section):
         return bool(self.hosts) or not self.address.is_loopback
 
     @model_validator(mode="after")
-    def _certificate_is_whole(self) -> Self:
+    def _key_has_a_certificate(self) -> Self:
         if self.key_file and not self.cert_file:
             raise ValueError("`key_file` needs a `cert_file`.")
-        if self.cert_file:
-            tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
-            try:
-                # An empty passphrase fails at once where none would prompt on the terminal.
-                tls.load_cert_chain(self.cert_file, self.key_file, password="")
-            except OSError:
-                raise ValueError(
-                    "`cert_file` and `key_file` must be a PEM certificate and its own key, "
-                    "without a passphrase."
-                ) from None
         return self
+
+    def check_certificate(self) -> None:
+        """Raises InputError unless the certificate and its key can be used.
+
+        Loading the site file does not try them, since a bad renewal must not stop the measuring.
+        """
+        if not (self.enabled and self.cert_file):
+            return
+        for key, path in (("cert_file", self.cert_file), ("key_file", self.key_file)):
+            if path and (not os.access(path, os.R_OK) or path.is_dir()):
+                raise InputError(f"web.{key}: {path} is not a file that this user can read.")
+        tls = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+        try:
+            # An empty passphrase fails at once where none would prompt on the terminal.
+            tls.load_cert_chain(self.cert_file, self.key_file, password="")
+        except OSError:
+            raise InputError(
+                "web: `cert_file` and `key_file` must be a PEM certificate and its own key, "
+                "without a passphrase."
+            ) from None

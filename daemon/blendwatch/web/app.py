@@ -9,7 +9,7 @@ import blendwatch
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.site.web import Web
 from blendwatch.web import pages
-from blendwatch.web.access import Gate, TooSoonError
+from blendwatch.web.access import Authenticator, LoginThrottledError
 from blendwatch.web.api import (
     alarms,
     downloads,
@@ -22,14 +22,14 @@ from blendwatch.web.api import (
 )
 from blendwatch.web.api.common import viewer
 from blendwatch.web.depot import Depot
-from blendwatch.web.guard import Guard, refusal
+from blendwatch.web.security import SecurityMiddleware, refusal
 
 
-def make_app(depot: Depot, web: Web, gate: Gate) -> ASGIApp:
+def make_app(depot: Depot, web: Web, authenticator: Authenticator) -> ASGIApp:
     app = routes()
     app.state.depot = depot
-    app.state.gate = gate
-    return Guard(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
+    app.state.authenticator = authenticator
+    return SecurityMiddleware(GZipMiddleware(app, minimum_size=2000, compresslevel=1), web)
 
 
 def routes() -> FastAPI:
@@ -53,7 +53,7 @@ def routes() -> FastAPI:
 
 
 async def _failed(_: Request, error: BlendwatchError) -> Response:
-    if isinstance(error, TooSoonError):
+    if isinstance(error, LoginThrottledError):
         return refusal(429, str(error), {"Retry-After": str(error.wait_s)})
     return refusal(400 if isinstance(error, InputError) else 503, str(error))
 

@@ -11,7 +11,10 @@ from blendwatch.store import Database
 
 
 class Depot(Protocol):
-    """Any thread may use it. Only `db` depends on the store being in order."""
+    """The running daemon, as any of the web server's threads may use it.
+
+    All but `db` goes on working while the store fails.
+    """
 
     @property
     def site(self) -> Site: ...

@@ -14,7 +14,7 @@ from blendwatch.site.web import Web
 MAX_CONNECTIONS = 48
 BACKLOG = 16
 
-_MENDS = {
+_REMEDIES = {
     errno.EADDRINUSE: "Stop the program that has the port (another blendwatch?), or change",
     errno.EADDRNOTAVAIL: "Name an address of this computer in",
     errno.EACCES: "Choose a port from 1024 up in",
@@ -22,7 +22,7 @@ _MENDS = {
 
 
 class Listener(socket.socket):
-    """When full it hangs up on its oldest connection, so that idle ones cannot shut others out."""
+    """A listening socket that drops its oldest connection when full, so idle ones block nobody."""
 
     def __init__(self, web: Web) -> None:
         super().__init__(socket.AF_INET6 if web.address.version == 6 else socket.AF_INET)
@@ -61,6 +61,6 @@ def listen(web: Web) -> Listener:
         code = error.errno or errno.EINVAL
         raise BlendwatchError(
             f"The dashboard cannot listen on {web.listen}: {os.strerror(code)}. "
-            f"{_MENDS.get(code, 'Check')} `listen` under [web]."
+            f"{_REMEDIES.get(code, 'Check')} `listen` under [web]."
         ) from None
     return listener

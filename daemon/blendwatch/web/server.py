@@ -4,7 +4,8 @@ import asyncio
 import socket
 import threading
 
-from blendwatch.web.access import Gate, check_exposure
+from blendwatch.errors import BlendwatchError, InputError
+from blendwatch.web.access import Authenticator, check_exposure
 from blendwatch.web.depot import Depot
 from blendwatch.web.listener import BACKLOG, listen
 
@@ -13,7 +14,7 @@ _STOP_WITHIN_S = 1.4
 
 
 class WebServer:
-    """Binds its address at once. A change to [web] takes effect in a new server."""
+    """The HTTP server. It binds its address when made, so a change to [web] needs a new one."""
 
     def __init__(self, depot: Depot) -> None:
         # Imported here so that a daemon without a dashboard, and `check`, do not pay for them.
@@ -23,9 +24,14 @@ class WebServer:
 
         web = depot.site.web
         check_exposure(depot.site, depot.db)
+        try:
+            web.check_certificate()
+        except InputError as error:
+            # A renewal may be half done, so this is worth trying again, as a busy port is.
+            raise BlendwatchError(str(error)) from None
         self._listener = listen(web)
         config = uvicorn.Config(
-            make_app(depot, web, Gate(depot, web.exposed)),
+            make_app(depot, web, Authenticator(depot, web.exposed)),
             http="h11",
             ws="none",
             lifespan="off",

@@ -6,7 +6,7 @@ from blendwatch.errors import InputError
 from blendwatch.store import users
 from blendwatch.times import HOUR_MS, Moment
 from blendwatch.web import WebServer
-from blendwatch.web.access import Gate, TooSoonError
+from blendwatch.web.access import Authenticator, LoginThrottledError, accounts
 from blendwatch.web.access.passwords import hash_password, password_matches
 from blendwatch.web.access.throttle import Throttle
 from support.web import PASSWORD, StillDepot
@@ -82,22 +82,42 @@ def test_an_operator_can_log_in_and_acknowledge_while_the_store_fails(still):
         assert still.ask("tanks", headers=cookie).status == 401
 
 
+def test_a_login_made_while_the_store_failed_ends_with_a_new_password(still):
+    still.add_user("shift-a", "operator", with_password=True)
+    authenticator = Authenticator(still, exposed=True)
+    still.break_store()
+    _, secret = authenticator.log_in("shift-a", PASSWORD, "client", Moment(0, 0))
+    still.mend_store()
+    user = authenticator.identify(secret, 0)
+    assert user.name == "shift-a"
+    accounts.set_password(still.db, user, "another one")
+    assert authenticator.identify(secret, 0) is None
+
+
+def test_a_bad_or_taken_name_is_refused_before_the_password_is_asked(still):
+    accounts.add_user(still.db, "lab", "viewer", None)
+    for name, words in [("LAB", "already"), ("two words", "cannot be"), ("x" * 61, "cannot be")]:
+        with pytest.raises(InputError, match=words):
+            accounts.add_user(still.db, name, "viewer", pytest.fail)
+    assert accounts.list_accounts(still.db) == [("lab", "viewer", False, False)]
+
+
 def test_an_operators_session_ends_after_a_long_shift(still):
     still.add_user("shift-a", "operator", with_password=True)
-    gate = Gate(still, exposed=True)
-    _, secret = gate.log_in("shift-a", PASSWORD, "client", Moment(0, 0))
-    assert gate.identify(secret, 13 * HOUR_MS).name == "shift-a"
-    assert gate.identify(secret, 14 * HOUR_MS) is None
+    authenticator = Authenticator(still, exposed=True)
+    _, secret = authenticator.log_in("shift-a", PASSWORD, "client", Moment(0, 0))
+    assert authenticator.identify(secret, 13 * HOUR_MS).name == "shift-a"
+    assert authenticator.identify(secret, 14 * HOUR_MS) is None
 
 
 def test_failed_logins_make_even_the_right_password_wait(still):
     still.add_user("shift-a", "operator", with_password=True)
-    gate = Gate(still, exposed=True)
+    authenticator = Authenticator(still, exposed=True)
     for client in "abc":
-        assert gate.log_in("shift-a", "mistyped", client, Moment(0, 100)) is None
-    with pytest.raises(TooSoonError, match="in 2 s"):
-        gate.log_in("shift-a", PASSWORD, "d", Moment(0, 100))
-    assert gate.log_in("shift-a", PASSWORD, "d", Moment(0, 102))
+        assert authenticator.log_in("shift-a", "mistyped", client, Moment(0, 100)) is None
+    with pytest.raises(LoginThrottledError, match="in 2 s"):
+        authenticator.log_in("shift-a", PASSWORD, "d", Moment(0, 100))
+    assert authenticator.log_in("shift-a", PASSWORD, "d", Moment(0, 102))
 
 
 def test_the_wait_doubles_up_to_a_minute_and_is_forgotten():

@@ -45,6 +45,24 @@ def test_only_the_dashboards_own_page_may_write(still):
     assert still.ask(*ACKNOWLEDGE, headers={"Origin": own}).status == 200
 
 
+def test_where_a_proxy_drops_the_port_the_page_must_prove_that_it_is_ours(still):
+    still.serve()
+    vouched, marked = {"Sec-Fetch-Site": "same-origin"}, {"X-Requested-With": "blendwatch"}
+    cases = [
+        ("localhost", "http://localhost:8080", vouched, 200),
+        ("localhost", "http://localhost:8080", marked, 200),
+        ("[::1]", "https://[::1]:8443", vouched, 200),
+        ("localhost", "http://localhost:8080", {}, 403),
+        ("localhost", "http://localhost:8080", marked | {"Sec-Fetch-Site": "same-site"}, 403),
+        ("localhost", "http://other.example:8080", vouched | marked, 403),
+        ("localhost", "null", vouched | marked, 403),
+        ("localhost:8470", "http://localhost:8080", vouched | marked, 403),
+    ]
+    for host, origin, more, status in cases:
+        answer = still.ask(*ACKNOWLEDGE, headers={"Host": host, "Origin": origin} | more)
+        assert answer.status == status, (host, origin, more)
+
+
 def test_a_large_request_is_refused_unread(still):
     still.serve()
     for headers, status in [
@@ -106,12 +124,22 @@ def test_tls_serves_and_makes_the_cookie_secure(tmp_path):
         ({"listen": "127.0.0.1:70000"}, "an IP address and a port"),
         ({"hosts": ["https://depot.example"]}, "bare host name"),
         ({"key_file": "site.toml"}, "needs a `cert_file`"),
-        ({"cert_file": "site.toml"}, "PEM certificate"),
     ],
 )
 def test_mistakes_in_the_web_section_are_explained(tmp_path, web, words):
     with pytest.raises(InputError, match=words):
         small_site(tmp_path, web=web)
+
+
+@pytest.mark.parametrize(
+    ("name", "words"), [("site.toml", "PEM certificate"), ("gone.pem", "cert_file: .*gone.pem")]
+)
+def test_a_bad_certificate_stops_only_the_dashboard(tmp_path, name, words):
+    with StillDepot(tmp_path, web={"cert_file": name}) as depot:
+        with pytest.raises(InputError, match=words):
+            depot.site.web.check_certificate()
+        with pytest.raises(BlendwatchError, match=words):
+            WebServer(depot)
 
 
 def test_heavy_libraries_stay_out_of_the_daemon():

@@ -1,5 +1,5 @@
 """Who may use the dashboard and the API. Nothing here imports the web framework."""
 
-from blendwatch.web.access.gate import Gate, TooSoonError, check_exposure
+from blendwatch.web.access.authenticator import Authenticator, LoginThrottledError, check_exposure
 
-__all__ = ["Gate", "TooSoonError", "check_exposure"]
+__all__ = ["Authenticator", "LoginThrottledError", "check_exposure"]

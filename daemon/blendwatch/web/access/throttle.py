@@ -15,7 +15,7 @@ class _Failures(NamedTuple):
 
 
 class Throttle:
-    """After a few failures under a key, each further one doubles the wait for the next try."""
+    """A count of failed logins by name and address. Past a few, each one doubles the wait."""
 
     def __init__(self) -> None:
         self._failures: dict[str, _Failures] = {}

@@ -10,16 +10,18 @@ from blendwatch.events import Action, Event
 from blendwatch.overview import listed_alarms, shown
 from blendwatch.store import journal as stored
 from blendwatch.times import HOUR_MS, now
-from blendwatch.web.api import shapes
+from blendwatch.web.api import schemas
 from blendwatch.web.api.common import MAX_ID, PREFIX, Noted, Operator, TankId, TheDepot
 from blendwatch.web.depot import Depot
 
 router = APIRouter(prefix=PREFIX, tags=["alarms"])
 
-Entries = list[shapes.JournalEntry]
+Entries = list[schemas.JournalEntry]
 
 
 class Chosen(Noted):
+    """The alarm, or all of a subject's alarms, to act on."""
+
     subject: str = Field(max_length=100)
     kind: str | None = Field(None, max_length=100, description="Without it, all of the subject's.")
     occurrence: int | None = Field(
@@ -28,10 +30,12 @@ class Chosen(Noted):
 
 
 class Shelving(Chosen):
+    """The alarm to shelve, and for how long."""
+
     hours: float = Field(gt=0, le=100_000)
 
 
-@router.get("/alarms", response_model=list[shapes.Alarm])
+@router.get("/alarms", response_model=list[schemas.Alarm])
 def alarms(depot: TheDepot) -> list[dict[str, Any]]:
     """Alarms that are active, unacknowledged or shelved, most pressing first."""
     return [shown(alarm) for alarm in listed_alarms(depot.alarms())]
@@ -89,7 +93,7 @@ def journal(
 def _entries(depot: Depot, events: list[Event]) -> Entries:
     site_id = depot.site.id
     return [
-        shapes.JournalEntry.model_validate(
+        schemas.JournalEntry.model_validate(
             each.published(site_id) | {"title": title(each.alarm.kind)}
         )
         for each in events

@@ -10,7 +10,7 @@ from blendwatch.errors import InputError
 from blendwatch.reports.period import Period
 from blendwatch.store.users import User
 from blendwatch.times import DAY_MS, now
-from blendwatch.web.access import Gate
+from blendwatch.web.access import Authenticator
 from blendwatch.web.depot import Depot
 
 PREFIX = "/api/v1"
@@ -23,12 +23,12 @@ async def _depot(request: Request) -> Depot:
     return cast(Depot, request.app.state.depot)
 
 
-async def _gate(request: Request) -> Gate:
-    return cast(Gate, request.app.state.gate)
+async def _authenticator(request: Request) -> Authenticator:
+    return cast(Authenticator, request.app.state.authenticator)
 
 
 TheDepot = Annotated[Depot, Depends(_depot)]
-TheGate = Annotated[Gate, Depends(_gate)]
+TheAuthenticator = Annotated[Authenticator, Depends(_authenticator)]
 
 
 async def _cookie_name(depot: TheDepot) -> str:
@@ -41,20 +41,20 @@ CookieName = Annotated[str, Depends(_cookie_name)]
 
 def _caller(
     request: Request,
-    gate: TheGate,
+    authenticator: TheAuthenticator,
     cookie: CookieName,
     token: Annotated[HTTPAuthorizationCredentials | None, Depends(_bearer)],
 ) -> User | None:
     secret = token.credentials if token else request.cookies.get(cookie)
-    return gate.identify(secret, now().wall_ms)
+    return authenticator.identify(secret, now().wall_ms)
 
 
 Caller = Annotated[User | None, Depends(_caller)]
 
 
-async def viewer(user: Caller, gate: TheGate) -> User | None:
+async def viewer(user: Caller, authenticator: TheAuthenticator) -> User | None:
     """The caller, who is None only where no login is needed."""
-    if user is None and gate.needs_login:
+    if user is None and authenticator.needs_login:
         raise HTTPException(401, "Log in, or send a token.", {"WWW-Authenticate": "Bearer"})
     return user
 
@@ -99,11 +99,15 @@ def _one_line(text: str) -> str:
 Line = Annotated[str, Field(max_length=500), AfterValidator(_one_line)]
 
 
-class Body(BaseModel):
+class RequestBody(BaseModel):
+    """A request's JSON, in which an unknown field or a wrong type is refused."""
+
     model_config = ConfigDict(extra="forbid", strict=True, allow_inf_nan=False)
 
 
-class Signed(Body):
+class SignedBody(RequestBody):
+    """A request that the record puts down to somebody."""
+
     by: Annotated[str, Field(max_length=100), AfterValidator(_one_line)] = Field(
         "", description="Who does this, for the record. Where there are users, the login counts."
     )
@@ -112,5 +116,7 @@ class Signed(Body):
         return user.name if user else self.by or "api"
 
 
-class Noted(Signed):
+class Noted(SignedBody):
+    """An action with an optional note."""
+
     note: Line | None = Field(None, description="A remark or a reason, for the record.")

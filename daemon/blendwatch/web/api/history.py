@@ -8,7 +8,7 @@ from blendwatch.alarm_kinds import title
 from blendwatch.reports import Period, episodes_in, parse_period
 from blendwatch.store import trends
 from blendwatch.times import DAY_MS, now, rfc3339
-from blendwatch.web.api import shapes
+from blendwatch.web.api import schemas
 from blendwatch.web.api.common import PREFIX, TankId, TheDepot, Time, at_most
 
 router = APIRouter(prefix=f"{PREFIX}/tanks/{{tank}}", tags=["tanks"])
@@ -23,7 +23,7 @@ async def _range(depot: TheDepot, start: Time = None, end: Time = None) -> Perio
 Range = Annotated[Period, Depends(_range)]
 
 
-@router.get("/history", response_model=shapes.History)
+@router.get("/history", response_model=schemas.History)
 def history(
     tank_id: TankId,
     depot: TheDepot,
@@ -64,10 +64,10 @@ def _point(bucket: trends.Bucket, after_gap: bool) -> dict[str, Any]:
 
 
 @router.get("/episodes")
-def episodes(tank_id: TankId, depot: TheDepot, period: Range) -> list[shapes.Episode]:
+def episodes(tank_id: TankId, depot: TheDepot, period: Range) -> list[schemas.Episode]:
     """Alarms from rising to clearing, deliveries and spells out of service, oldest first."""
     return [
-        shapes.Episode(
+        schemas.Episode(
             kind=each.kind,
             title=title(each.kind),
             severity=each.severity,

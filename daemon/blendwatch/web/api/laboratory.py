@@ -31,10 +31,14 @@ _RESULTS = {
 
 
 class OfFuel(Noted):
+    """A decision on a sample, which may also declare a new base fuel."""
+
     new_fuel: bool = Field(False, description="The base fuel has changed since the last sample.")
 
 
 class NewSample(OfFuel):
+    """A laboratory sample's results."""
+
     time: str = Field(max_length=60, description="When it was drawn. Site-local without an offset.")
     bx_percent: Typed = None
     bx_uncertainty_percent: Typed = None

@@ -5,19 +5,23 @@ from pydantic import BaseModel, Field
 
 from blendwatch.store.users import Role, User
 from blendwatch.times import now
-from blendwatch.web.access.gate import SESSION_MS
+from blendwatch.web.access.authenticator import SESSION_MS
 from blendwatch.web.access.passwords import MAX_LENGTH
-from blendwatch.web.api.common import PREFIX, Body, Caller, CookieName, TheGate
+from blendwatch.web.api.common import PREFIX, Caller, CookieName, RequestBody, TheAuthenticator
 
 router = APIRouter(prefix=f"{PREFIX}/session", tags=["access"])
 
 
-class Login(Body):
+class Login(RequestBody):
+    """A user's name and password."""
+
     name: str = Field(max_length=100)
     password: str = Field(max_length=MAX_LENGTH)
 
 
 class Session(BaseModel):
+    """Who the caller is, and the caller's role."""
+
     user: str | None
     role: Role | None = Field(description="Null until the caller has logged in, if that is needed.")
 
@@ -27,18 +31,26 @@ def _of(user: User) -> Session:
 
 
 @router.get("")
-def session(user: Caller, gate: TheGate) -> Session:
+def session(user: Caller, authenticator: TheAuthenticator) -> Session:
     """Who the caller is, and what the caller may do."""
-    return _of(user) if user else Session(user=None, role=None if gate.needs_login else "operator")
+    return (
+        _of(user)
+        if user
+        else Session(user=None, role=None if authenticator.needs_login else "operator")
+    )
 
 
 @router.post("")
 def log_in(
-    login: Login, request: Request, response: Response, gate: TheGate, cookie: CookieName
+    login: Login,
+    request: Request,
+    response: Response,
+    authenticator: TheAuthenticator,
+    cookie: CookieName,
 ) -> Session:
     """Begins a browser's session, which a cookie carries."""
     client = request.client.host if request.client else ""
-    admitted = gate.log_in(login.name.strip(), login.password, client, now())
+    admitted = authenticator.log_in(login.name.strip(), login.password, client, now())
     if admitted is None:
         raise HTTPException(401, "The name or the password is wrong.")
     user, secret = admitted
@@ -54,7 +66,9 @@ def log_in(
 
 
 @router.delete("", status_code=204)
-def log_out(request: Request, response: Response, gate: TheGate, cookie: CookieName) -> None:
+def log_out(
+    request: Request, response: Response, authenticator: TheAuthenticator, cookie: CookieName
+) -> None:
     """Ends the browser's session."""
-    gate.log_out(request.cookies.get(cookie, ""))
+    authenticator.log_out(request.cookies.get(cookie, ""))
     response.delete_cookie(cookie)

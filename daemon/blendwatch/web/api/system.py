@@ -14,6 +14,8 @@ open_router = APIRouter(tags=["system"])
 
 
 class System(BaseModel):
+    """The site, and the health of the daemon's parts."""
+
     site: str
     name: str | None
     timezone: str

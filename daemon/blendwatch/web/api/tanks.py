@@ -7,13 +7,13 @@ from fastapi import APIRouter
 from blendwatch.estimate import FLAGS
 from blendwatch.overview import overview
 from blendwatch.times import now
-from blendwatch.web.api import shapes
+from blendwatch.web.api import schemas
 from blendwatch.web.api.common import PREFIX, TankId, TheDepot
 
 router = APIRouter(prefix=f"{PREFIX}/tanks", tags=["tanks"])
 
 
-@router.get("", response_model=list[shapes.Tank])
+@router.get("", response_model=list[schemas.Tank])
 def tanks(depot: TheDepot) -> list[dict[str, Any]]:
     """Every tank with its latest reading, worst first."""
     site = depot.site
@@ -25,7 +25,7 @@ def tanks(depot: TheDepot) -> list[dict[str, Any]]:
     return found
 
 
-@router.get("/{tank}", response_model=shapes.Tank)
+@router.get("/{tank}", response_model=schemas.Tank)
 def tank(tank_id: TankId, depot: TheDepot) -> dict[str, Any]:
     """One tank with its latest reading."""
     return next(each for each in tanks(depot) if each["tank"] == tank_id)

@@ -30,6 +30,6 @@ export function get(path, query, timeoutMs = 30_000) {
 }
 
 export function send(path, body, method = "POST") {
-  const headers = { "Content-Type": "application/json" };
+  const headers = { "Content-Type": "application/json", "X-Requested-With": "blendwatch" };
   return call(address(path), { method, headers, body: body && JSON.stringify(body) }, 30_000);
 }

@@ -9,6 +9,7 @@ from blendwatch.site import Site
 from blendwatch.store import Database, StoreError, users
 from blendwatch.store.users import Credential, User
 from blendwatch.times import DAY_MS, HOUR_MS, Moment
+from blendwatch.web.access.accounts import users_by_name
 from blendwatch.web.access.passwords import digest, new_secret, password_matches
 from blendwatch.web.access.throttle import Throttle
 from blendwatch.web.depot import Depot
@@ -19,7 +20,9 @@ SESSION_MS = {"operator": 14 * HOUR_MS, "viewer": 400 * DAY_MS}
 _SESSIONS_PER_USER = 50
 
 
-class TooSoonError(BlendwatchError):
+class LoginThrottledError(BlendwatchError):
+    """A login that came too soon after several that failed."""
+
     def __init__(self, wait_s: float) -> None:
         self.wait_s = math.ceil(wait_s)
         super().__init__(f"Too many failed logins. Try again in {self.wait_s} s.")
@@ -33,7 +36,7 @@ def check_exposure(site: Site, db: Database) -> None:
         if db.exists() and users.everyone(db):
             return
     except StoreError:
-        return  # Measuring must start all the same, and the gate lets nobody in that it cannot see.
+        return  # Measuring must start all the same. Nobody can log in until the users can be read.
     key = "hosts" if site.web.address.is_loopback else "listen"
     raise InputError(
         f"web.{key}: other computers could reach the dashboard, and there are no users. Add one "
@@ -41,8 +44,8 @@ def check_exposure(site: Site, db: Database) -> None:
     )
 
 
-class Gate:
-    """Goes by the store or, while that fails, by what it last read there."""
+class Authenticator:
+    """Checks passwords, tokens and sessions: against the store, or its last copy while it fails."""
 
     def __init__(self, depot: Depot, exposed: bool) -> None:
         self._depot = depot
@@ -59,7 +62,7 @@ class Gate:
 
     @property
     def needs_login(self) -> bool:
-        """As of the last request."""
+        """Whether callers must log in, going by the users as the last request found them."""
         return self._exposed or bool(self._users)
 
     def identify(self, secret: str | None, now_ms: int) -> User | None:
@@ -81,7 +84,7 @@ class Gate:
         user = self._users.get(name.lower())
         with self._hashing:
             if wait_s := self._throttle.wait_s(keys, now.monotonic_s):
-                raise TooSoonError(wait_s)
+                raise LoginThrottledError(wait_s)
             if not password_matches(password, user.password_hash if user else None) or not user:
                 self._throttle.failed(keys, now.monotonic_s)
                 return None
@@ -109,5 +112,5 @@ class Gate:
     def _refresh(self) -> None:
         db = self._depot.db
         with self._refreshing, suppress(StoreError):
-            self._users = {user.name.lower(): user for user in users.everyone(db)}
+            self._users = users_by_name(db)
             self._credentials = users.credentials(db) if self._users else {}

@@ -1,4 +1,4 @@
-"""The answers' forms, for the OpenAPI description."""
+"""The answers' schemas, for the OpenAPI description."""
 
 from typing import Any, get_type_hints
 
@@ -9,12 +9,15 @@ from blendwatch.reading import Estimate, Verdict
 from blendwatch.store.tallies import QUANTITIES
 
 
-class Shape(BaseModel):
-    # A record's own `published` decides its fields, here as in MQTT.
+class Answer(BaseModel):
+    """An answer's JSON. A record's own `published` decides its fields, here as in MQTT."""
+
     model_config = ConfigDict(extra="allow")
 
 
-class Alarm(Shape):
+class Alarm(Answer):
+    """An alarm as it stands."""
+
     subject: str = Field(description="A tank, instrument:<id>, destination:<name> or system:<part>")
     kind: str
     title: str
@@ -30,6 +33,8 @@ class Alarm(Shape):
 
 
 class JournalEntry(Alarm):
+    """One change of an alarm, with the alarm as that left it."""
+
     site: str
     id: int
     time: str
@@ -38,7 +43,7 @@ class JournalEntry(Alarm):
     note: str | None
 
 
-class _TankState(Shape):
+class _TankState(Answer):
     site: str
     tank: str
     name: str
@@ -63,7 +68,7 @@ _estimated: dict[str, Any] = {
 Tank = create_model("Tank", __base__=_TankState, **_estimated)
 
 
-class _Stretch(Shape):
+class _Stretch(Answer):
     time: str
     after_gap: bool = Field(description="There were no readings for a while before this point.")
     readings: int
@@ -79,7 +84,9 @@ _means: dict[str, Any] = dict.fromkeys(QUANTITIES, (float | None, None))
 Point = create_model("Point", __base__=_Stretch, **_means)
 
 
-class History(Shape):
+class History(Answer):
+    """A tank's readings over a period, summed up in points."""
+
     site: str
     tank: str
     start: str
@@ -89,7 +96,9 @@ class History(Shape):
     points: list[Point]
 
 
-class Episode(Shape):
+class Episode(Answer):
+    """An alarm from rising to clearing, a delivery, or a spell out of service."""
+
     kind: str = Field(description="An alarm's kind, delivery or out_of_service.")
     title: str
     severity: Severity

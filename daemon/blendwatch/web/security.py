@@ -11,6 +11,7 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from blendwatch.site.web import Web
 
 MAX_BODY_BYTES = 16_000
+_PORT = re.compile(r":[0-9]+$")
 
 # The hash is that of empty text: plotly.js adds an empty <style> and fills it through the CSSOM.
 _POLICY = (
@@ -31,7 +32,9 @@ def refusal(status: int, sentence: str, headers: dict[str, str] | None = None) -
     return JSONResponse({"detail": sentence}, status, headers)
 
 
-class Guard:
+class SecurityMiddleware:
+    """Checks each request's host, origin, size and type, and adds the security headers."""
+
     def __init__(self, app: ASGIApp, web: Web) -> None:
         self._app = app
         self._on_loopback = web.address.is_loopback
@@ -69,7 +72,7 @@ class Guard:
 
     def _is_ours(self, host: str) -> bool:
         """A foreign name that resolves to this computer is how another site's page would get in."""
-        name = re.sub(r":[0-9]+$", "", host).lower().strip("[]").rstrip(".")
+        name = _host_name(host)
         if name in self._names:
             return True
         try:
@@ -80,8 +83,23 @@ class Guard:
         return address.is_loopback or not self._on_loopback
 
 
+def _host_name(host: str) -> str:
+    return _PORT.sub("", host).lower().strip("[]").rstrip(".")
+
+
 def _is_cross_origin(headers: Headers) -> bool:
-    if headers.get("sec-fetch-site", "none") not in ("same-origin", "none"):
+    fetch_site = headers.get("sec-fetch-site", "none")
+    if fetch_site not in ("same-origin", "none"):
         return True
-    origin = headers.get("origin")
-    return origin is not None and origin.partition("://")[2].lower() != headers["host"].lower()
+    if "origin" not in headers:
+        return False
+    origin, host = headers["origin"].partition("://")[2].lower(), headers["host"].lower()
+    if origin == host:
+        return False
+    if _PORT.search(host) or _host_name(origin) != _host_name(host):
+        return True
+    # A proxy has dropped the port, as nginx does with `Host $host`, so the page may be ours or one
+    # on another port. The browser says which, but only over HTTPS or to localhost. Elsewhere the
+    # dashboard's own header is the proof: a browser lets another origin's page add it only after a
+    # CORS preflight, and none is ever granted here.
+    return fetch_site != "same-origin" and headers.get("x-requested-with") != "blendwatch"
