@@ -22,6 +22,7 @@ from blendwatch.cli import (
     limits,
     notify,
     predict,
+    registers,
     report,
     run,
     sample,
@@ -44,7 +45,7 @@ app = typer.Typer(
 # In the order in which a new user meets them.
 for module in (
     *(demo, commission, run, status, alarms, notify, sample, calibrate, budget, export, report),
-    *(user, store, convert, predict, limits, validate),
+    *(registers, user, store, convert, predict, limits, validate),
 ):
     app.add_typer(module.app)
 
