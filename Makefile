@@ -6,20 +6,29 @@ PIP := $(BIN)/python -m pip --quiet --disable-pip-version-check
 INSTALL := $(PIP) install --no-compile --constraint constraints.txt --editable
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint campaign soak bench servers
+.PHONY: demo quick test lint lint-python lint-javascript campaign soak bench servers
 
 demo: .venv/installed  ## A simulated depot and the real daemon. Options go in ARGS.
 	$(BIN)/blendwatch demo $(ARGS)
 
+quick:  ## Lint and unit tests.
+	@$(MAKE) --no-print-directory --jobs 2 lint
+	$(BIN)/pytest --numprocesses 2 --quiet tests/unit $(ARGS)
+
 test:  ## Every check and test.
-	@$(MAKE) --no-print-directory --jobs 2 lint servers
+	@$(MAKE) --no-print-directory --jobs 2 lint
 	$(BIN)/pytest --numprocesses 3 --maxschedchunk 1 $(ARGS)
 
-lint: .venv/installed-dev
+lint: lint-python lint-javascript
+
+lint-python: .venv/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+lint-javascript: node_modules/.package-lock.json
+	sh tests/check-javascript.sh
 
 campaign: .venv/installed-dev servers  ## The long fault campaign.
 	PYTHONPATH=tests $(BIN)/python -m bench.campaign $(ARGS)
@@ -47,3 +56,6 @@ $(BIN)/pip:
 .venv/installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(INSTALL) '.[dev]'
 	@touch $@ .venv/installed
+
+node_modules/.package-lock.json: package-lock.json | servers
+	npm ci --no-audit --no-fund --silent

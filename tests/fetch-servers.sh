@@ -2,7 +2,7 @@
 # Fetches the Debian packages that the tests need and this machine lacks.
 #
 # Servers are unpacked into .servers, not installed: that needs no root and leaves no system
-# service behind. Chromium and systemd-analyze are installed, which needs root. What cannot be had
+# service behind. Chromium, systemd-analyze and npm are installed, which needs root. What cannot be had
 # is no error here; the tests that need it say that they were skipped, and why.
 set -u
 root="$(cd "$(dirname "$0")/.." && pwd)/.servers"
@@ -33,7 +33,7 @@ install() {
 
 servers="$(lacking mosquitto:mosquitto influxd:influxdb victoria-metrics:victoria-metrics faketime:faketime \
     nginx:nginx ser2net:ser2net mbpoll:mbpoll)"
-tools="$(lacking chromium:chromium systemd-analyze:systemd)"
+tools="$(lacking chromium:chromium systemd-analyze:systemd npm:npm)"
 if [ -n "$servers" ]; then
     echo "Fetching $servers"
     unpack $servers || echo "Could not fetch $servers- their tests will be skipped."
