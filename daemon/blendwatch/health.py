@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 @dataclass(frozen=True, slots=True)
 class InstrumentHealth:
+    """The state of one instrument, as its last exchange showed it."""
+
     id: str
     driver: str
     category: str  # "ok", a NAMUR NE 107 category, or "unknown" before the first attempt.
@@ -15,8 +17,10 @@ class InstrumentHealth:
 
 @dataclass(frozen=True, slots=True)
 class DestinationHealth:
+    """The state of delivery to one destination."""
+
     name: str
-    problem: str | None = None  # Why nothing is being delivered.
+    problem: str | None = None  # Why delivery has stopped, keeps breaking or falls behind.
     backlog: int = 0  # Readings and alarm events that are waiting.
     set_aside: int = 0  # Lines that the server refused for good, in all.
     last_refusal: str | None = None
@@ -25,6 +29,8 @@ class DestinationHealth:
 
 @dataclass(frozen=True, slots=True)
 class StorageHealth:
+    """The state of the store and its disk."""
+
     problem: str | None = None  # Why nothing is being written.
     used_bytes: int = 0
     budget_bytes: int = 0
@@ -37,6 +43,8 @@ class StorageHealth:
 
 @dataclass(frozen=True, slots=True)
 class Health:
+    """The state of all the daemon's parts at one time."""
+
     time_ms: int
     instruments: tuple[InstrumentHealth, ...] = ()
     destinations: tuple[DestinationHealth, ...] = ()

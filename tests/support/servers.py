@@ -15,7 +15,7 @@ from support import free_port, missing, wait_until
 _UNPACKED = Path(__file__).parents[2] / ".servers"
 
 
-def _program(name):
+def program(name):
     folders = [os.environ["PATH"], "/usr/sbin", f"{_UNPACKED}/usr/bin", f"{_UNPACKED}/usr/sbin"]
     found = shutil.which(name, path=os.pathsep.join(folders))
     return found or missing(f"{name} is not installed, and `make servers` could not fetch it")
@@ -28,9 +28,12 @@ def library(name):
     )
 
 
-def _environment():
+def environment():
     libraries = [*_UNPACKED.glob("usr/lib/*-linux-*"), *_UNPACKED.glob("lib/*-linux-*")]
     return os.environ | {"LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries))}
+
+
+_program = program
 
 
 class Server:
@@ -52,7 +55,7 @@ class Server:
         log_file = self.folder / "server.log"
         with log_file.open("a") as log:
             self.process = subprocess.Popen(
-                self.command(), stdout=log, stderr=log, env=_environment()
+                self.command(), stdout=log, stderr=log, env=environment()
             )
 
         def ready():
@@ -97,8 +100,8 @@ class Mosquitto(Server):
         if users:
             passwords = folder / "passwords"
             passwords.write_text("".join(f"{name}:{word}\n" for name, word in users.items()))
-            command = [_program("mosquitto_passwd"), "-U", passwords]
-            subprocess.run(command, check=True, env=_environment(), capture_output=True)
+            command = [program("mosquitto_passwd"), "-U", passwords]
+            subprocess.run(command, check=True, env=environment(), capture_output=True)
             lines.append(f"password_file {passwords}")
         if acl is not None:
             (folder / "acl").write_text(acl)
@@ -108,7 +111,7 @@ class Mosquitto(Server):
         (folder / "mosquitto.conf").write_text("\n".join(lines) + "\n")
 
     def command(self):
-        return [_program("mosquitto"), "-c", self.folder / "mosquitto.conf"]
+        return [program("mosquitto"), "-c", self.folder / "mosquitto.conf"]
 
 
 class InfluxDb(Server):
@@ -143,7 +146,7 @@ class InfluxDb(Server):
         """)
 
     def command(self):
-        return [_program("influxd"), "run", "-config", self.folder / "influxdb.conf"]
+        return [program("influxd"), "run", "-config", self.folder / "influxdb.conf"]
 
     def start(self):
         super().start()
@@ -187,7 +190,7 @@ class VictoriaMetrics(Server):
 
     def command(self):
         return [
-            _program("victoria-metrics"),
+            program("victoria-metrics"),
             f"-httpListenAddr=127.0.0.1:{self.port}",
             f"-storageDataPath={self.folder}/data",
             "-memory.allowedBytes=100MB",

@@ -4,7 +4,7 @@ import shutil
 import subprocess
 from pathlib import Path
 
-from support.servers import Server, _program
+from support.servers import Server, program
 
 DEPLOY = Path(__file__).parents[2] / "deploy"
 
@@ -33,7 +33,7 @@ class ShippedBroker(Server):
             text = text.replace("listener 1883", f"user root\nlistener {self.port} 127.0.0.1")
             for command in ("mosquitto_passwd -U", "mosquitto -c"):
                 name, flag = command.split()
-                text = text.replace(command, f"{_program(name)} {flag}")
+                text = text.replace(command, f"{program(name)} {flag}")
             path.write_text(text)
 
     def command(self):

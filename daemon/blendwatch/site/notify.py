@@ -35,6 +35,8 @@ class _SecretUrl(Section):
 
 
 class Route(_SecretUrl):
+    """A [notify.X] section: which alarms go to one Apprise URL, and how often."""
+
     severity: Severity = "warning"  # The least that is sent.
     tanks: list[Annotated[str, AfterValidator(_known_tank)]] | None = None
     equipment: bool = True
@@ -54,6 +56,8 @@ class Route(_SecretUrl):
 
 
 class Heartbeat(_SecretUrl):
+    """The [heartbeat] section: a URL that is called for as long as the daemon works."""
+
     interval_s: float = Field(60, ge=1, le=86_400)
 
     @model_validator(mode="after")

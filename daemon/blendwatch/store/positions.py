@@ -1,51 +1,110 @@
-"""How far each destination has been served. Keyed by its name alone, never by its settings, so that
-a new address or password strands no backlog."""
+"""How far each destination has been served, and which records are withheld from all of them.
+
+A position is keyed by the destination's name alone, never by its settings, so that a new address or
+password strands no backlog.
+"""
+
+from typing import Literal
 
 from blendwatch.store import journal, readings
 from blendwatch.store.ledger import Ledger
 
 PRUNED_KEY = "pruned_id"
+LOST_KEY = "positions_lost"
+
+Stream = Literal["reading", "event"]
+STREAMS: tuple[Stream, ...] = ("reading", "event")
+
+
+def position_key(destination: str, stream: Stream) -> str:
+    return f"{destination}.{stream}_id"
 
 
 def readings_key(destination: str) -> str:
-    return f"{destination}.reading_id"
+    return position_key(destination, "reading")
 
 
 def events_key(destination: str) -> str:
-    return f"{destination}.event_id"
+    return position_key(destination, "event")
 
 
 def dropped_key(destination: str) -> str:
     return f"{destination}.dropped"
 
 
+def last_id(ledger: Ledger, stream: Stream) -> int:
+    return ledger.last_reading_id if stream == "reading" else ledger.last_event_id
+
+
 def enrol(ledger: Ledger, destination: str) -> None:
     """A new destination starts from the present, and a known one from where it was."""
-    for key, last_id in (
-        (readings_key(destination), ledger.last_reading_id),
-        (events_key(destination), ledger.last_event_id),
-    ):
+    for stream in STREAMS:
+        key, last = position_key(destination, stream), last_id(ledger, stream)
+        # With its position lost, all is sent again rather than any of it skipped.
+        first = 0 if ledger.get(LOST_KEY) else last
         # After damage the store may end before the position.
-        ledger.put(key, min(ledger.get(key, last_id), last_id))
+        ledger.put(key, min(ledger.get(key, first), last))
+
+
+def withhold(ledger: Ledger, after_reading_id: int, after_event_id: int) -> None:
+    """Keeps all that was recorded after those ids from every destination, until a back-fill."""
+    for stream, after in zip(STREAMS, (after_reading_id, after_event_id), strict=True):
+        if after < (last := last_id(ledger, stream)):
+            earlier = [span for span in ledger.get(f"withheld_{stream}s", []) if span[0] < after]
+            ledger.put(f"withheld_{stream}s", [*earlier, [after, last]])
+
+
+def withheld(ledger: Ledger, stream: Stream, destination: str | None = None) -> list[range]:
+    """The withheld ids in order, less those that a back-fill let that destination have."""
+    asked_after, asked_to = ledger.get(f"{destination}.backfilled_{stream}s", (0, 0))
+    spans = []
+    for after, last in ledger.get(f"withheld_{stream}s", []):
+        spans.append(range(after + 1, min(last, asked_after) + 1))
+        spans.append(range(max(after, asked_to) + 1, last + 1))
+    return [span for span in spans if span]
+
+
+def next_span(ledger: Ledger, destination: str, stream: Stream, position: int) -> range:
+    """The ids to send next after `position`: up to the newest, or to the next that is withheld."""
+    first = position + 1
+    for span in withheld(ledger, stream, destination):
+        if first < span.start:
+            return range(first, span.start)
+        first = max(first, span.stop)
+    return range(first, last_id(ledger, stream) + 1)
+
+
+def count_after(ledger: Ledger, destination: str, stream: Stream, position: int) -> int:
+    """How many records after `position` are still to be sent."""
+    spans = withheld(ledger, stream, destination)
+    skipped = sum(len(range(max(span.start, position + 1), span.stop)) for span in spans)
+    return max(0, last_id(ledger, stream) - position - skipped)
 
 
 def waiting_readings(ledger: Ledger, destination: str) -> int:
-    done: int = max(ledger.get(readings_key(destination), 0), ledger.get(PRUNED_KEY, 0))
-    return max(0, ledger.last_reading_id - done)
+    done = max(ledger.get(readings_key(destination), 0), ledger.get(PRUNED_KEY, 0))
+    return count_after(ledger, destination, "reading", done)
 
 
 def waiting(ledger: Ledger, destination: str) -> int:
-    events: int = ledger.last_event_id - ledger.get(events_key(destination), 0)
+    events = count_after(ledger, destination, "event", ledger.get(events_key(destination), 0))
     return waiting_readings(ledger, destination) + events
 
 
 def rewind(ledger: Ledger, destination: str, since_ms: int) -> int:
-    """Has everything since that time sent again, and says how much is now waiting."""
+    """Has everything since that time sent, withheld or not, and says how much is now waiting."""
     enrol(ledger, destination)
-    for key, first_id in (
-        (readings_key(destination), readings.first_id_since(ledger.db, since_ms)),
-        (events_key(destination), journal.first_id_since(ledger.db, since_ms)),
-    ):
-        if first_id is not None:
-            ledger.put(key, min(ledger.get(key), first_id - 1))
+    firsts = (
+        readings.first_id_since(ledger.db, since_ms),
+        journal.first_id_since(ledger.db, since_ms),
+    )
+    for stream, first_id in zip(STREAMS, firsts, strict=True):
+        if first_id is None:
+            continue
+        key, asked_key = position_key(destination, stream), f"{destination}.backfilled_{stream}s"
+        position, after = ledger.get(key), first_id - 1
+        earlier_after, earlier_to = ledger.get(asked_key, (0, 0))
+        unfinished = [earlier_after] if position < earlier_to else []
+        ledger.put(asked_key, [min([after, *unfinished]), last_id(ledger, stream)])
+        ledger.put(key, min(position, after))
     return waiting(ledger, destination)

@@ -1,9 +1,9 @@
 """Line protocol. Each field has one type for ever, since the server refuses a change."""
 
 from blendwatch.events import Event
-from blendwatch.reading import DECIMALS, Reading
+from blendwatch.quantities import QUANTITIES
+from blendwatch.reading import Reading
 
-_NUMBERS = tuple(DECIMALS)
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": " ", "\r": " "})
 
 
@@ -17,9 +17,7 @@ def reading_line(site: str, reading: Reading) -> str:
     """Ids need no escaping, by their alphabet. A number without `i` is a float, even `7`."""
     estimate = reading.estimate
     fields = [
-        f"{name}={value}"
-        for name, value in zip(_NUMBERS, estimate, strict=False)
-        if value is not None
+        f"{name}={value}" for name in QUANTITIES if (value := getattr(estimate, name)) is not None
     ]
     if reading.bx_min_percent is not None:
         fields.append(f"bx_min_percent={reading.bx_min_percent}")
