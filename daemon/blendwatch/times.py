@@ -15,6 +15,7 @@ class DateOrder(StrEnum):
 
     DMY = "dmy"
     MDY = "mdy"
+    YMD = "ymd"
 
 
 class Moment(NamedTuple):
