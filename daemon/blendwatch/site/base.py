@@ -3,9 +3,9 @@
 import os
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, cast
+from typing import Annotated, cast
 
 from pydantic import (
     AfterValidator,
@@ -19,11 +19,10 @@ from pydantic import (
 from blendwatch.errors import InputError, suggest
 from blendwatch.text import read_text
 
-if TYPE_CHECKING:
-    from blendwatch.site.instruments import InstrumentSettings
-
 
 class Section(BaseModel):
+    """A table of the site file, which refuses unknown keys and cannot be changed once read."""
+
     # Strict, so that `true` is never taken for 1 nor "10" for ten.
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, defer_build=True
@@ -35,8 +34,6 @@ class Context:
     """What one section may need to know of the others, even where those have mistakes."""
 
     folder: Path
-    # None stands for an instrument that is named but has mistakes of its own.
-    instruments: dict[str, "InstrumentSettings | None"] = field(default_factory=dict)
     fuels: Collection[str] = ()
     tanks: Collection[str] = ()
 

@@ -9,10 +9,12 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ValidationError
 
 from blendwatch.errors import InputError
-from blendwatch.site.base import Context, check_id
+from blendwatch.site.base import check_id
 from blendwatch.site.instruments import InstrumentSettings, LinkSettings
 from blendwatch.site.mistakes import Mistake, Place, key_lines, line_of, mistakes_in
+from blendwatch.site.modbus import block_mistakes
 from blendwatch.site.schema import Site
+from blendwatch.site.sensors import WiringContext
 from blendwatch.site.tanks import Tank
 from blendwatch.site.wiring import cell_mistakes, link_mistakes
 from blendwatch.text import read_text
@@ -80,27 +82,28 @@ class _Checker:
     def __init__(self, path: Path, data: dict[str, Any]) -> None:
         self.mistakes: list[Mistake] = []
         self._data = data
-        self._context = Context(
+        self._context = WiringContext(
             path.absolute().parent, fuels=self._table("fuels"), tanks=self._table("tanks")
         )
 
     def site(self) -> Site | None:
         for name, table in self._table("instruments").items():
             self._context.instruments[name] = self._instrument(name, table)
-        sound = {name: each for name, each in self._context.instruments.items() if each}
-        self.mistakes += link_mistakes(sound)
+        valid = {name: each for name, each in self._context.instruments.items() if each}
+        self.mistakes += link_mistakes(valid)
         data = dict(self._data)
         if isinstance(data.get("instruments"), dict):
-            data["instruments"] = sound
+            data["instruments"] = valid
         site = self._validate(Site, data, ())
-        self.mistakes += cell_mistakes(site.tanks if site else self._sound_tanks())
+        tanks = site.tanks if site else self._valid_tanks()
+        self.mistakes += [*cell_mistakes(tanks), *block_mistakes(tanks)]
         return site
 
     def _table(self, key: str) -> dict[str, Any]:
         table = self._data.get(key)
         return table if isinstance(table, dict) else {}
 
-    def _sound_tanks(self) -> dict[str, Tank]:
+    def _valid_tanks(self) -> dict[str, Tank]:
         tanks = {}
         for name, table in self._table("tanks").items():
             with suppress(ValidationError):

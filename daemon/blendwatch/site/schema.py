@@ -12,17 +12,22 @@ from blendwatch.site.destinations import InfluxDb, Mqtt
 from blendwatch.site.fuels import Fuel
 from blendwatch.site.general import General, Storage
 from blendwatch.site.instruments import InstrumentSettings
+from blendwatch.site.modbus import ModbusServerSettings
 from blendwatch.site.notify import Heartbeat, Route
 from blendwatch.site.tanks import Tank
 from blendwatch.site.web import Web
+from blendwatch.units import SYSTEMS, Units
 
 
 class Site(Section):
+    """One depot, as its site file describes it."""
+
     site: General
     storage: Storage = Field(default_factory=Storage)
     web: Web = Field(default_factory=Web)
     mqtt: Mqtt | None = None
     influxdb: InfluxDb | None = None
+    modbus_server: ModbusServerSettings | None = None
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
     notify: dict[Id, Route] = Field(default_factory=dict)
     heartbeat: Heartbeat | None = None
@@ -37,6 +42,11 @@ class Site(Section):
     @property
     def zone(self) -> ZoneInfo:
         return ZoneInfo(self.site.timezone)
+
+    @property
+    def units(self) -> Units:
+        """What people see and type."""
+        return SYSTEMS[self.site.units]
 
     @property
     def data_dir(self) -> Path:

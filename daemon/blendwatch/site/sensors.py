@@ -1,17 +1,31 @@
 """A tank's sensors: which instrument measures what."""
 
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
 from typing import Annotated, ClassVar, Self, cast
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, model_validator
 
 from blendwatch.quantities import SENSOR_ROLES, SensorRole
-from blendwatch.site.base import Section, check_known, context
+from blendwatch.site.base import Context, Section, check_known, context
+from blendwatch.site.instruments import InstrumentSettings
 from blendwatch_drivers import Quantity, Request, driver_class
 
 
+@dataclass(frozen=True)
+class WiringContext(Context):
+    """The context with the site's instruments, against which each sensor is checked."""
+
+    # None stands for an instrument that is named but has mistakes of its own.
+    instruments: dict[str, InstrumentSettings | None] = field(default_factory=dict)
+
+
+def _instruments(info: ValidationInfo) -> dict[str, InstrumentSettings | None]:
+    known = context(info)
+    return known.instruments if isinstance(known, WiringContext) else {}
+
+
 def _known_instrument(name: str, info: ValidationInfo) -> str:
-    return check_known("instrument", name, context(info).instruments)
+    return check_known("instrument", name, _instruments(info))
 
 
 def _as_text(channel: object) -> object:
@@ -48,7 +62,7 @@ class Sensor(Section):
 
     @model_validator(mode="after")
     def _instruments_can_serve_it(self, info: ValidationInfo) -> Self:
-        instruments = context(info).instruments
+        instruments = _instruments(info)
         if meter := instruments.get(self.instrument):
             driver_class(meter.driver).check(meter.options, self.own_request())
         if self.via and (switch := instruments.get(self.via)):
