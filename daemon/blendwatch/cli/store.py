@@ -47,7 +47,9 @@ def restore(
 @app.command()
 def backfill(
     site_file: SiteFile,
-    destination: Annotated[str, typer.Argument(help="mqtt or influxdb.")],
+    destination: Annotated[
+        str, typer.Argument(help="A destination that gets readings, such as influxdb.")
+    ],
     since: Annotated[
         str | None, typer.Option(help="A date or time at the site.", show_default="all")
     ] = None,

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from operator import attrgetter
 
 from blendwatch.events import Event, Severity
 from blendwatch.reports.period import Period
@@ -10,6 +11,8 @@ from blendwatch.store import Database, journal
 
 @dataclass(slots=True)
 class Episode:
+    """One spell of an alarm, from rising to clearing, with what people did about it."""
+
     subject: str
     kind: str
     start_ms: int
@@ -57,6 +60,9 @@ def _follow(episode: Episode, event: Event) -> None:
 
 
 def episodes_in(db: Database, subject: str, period: Period) -> list[Episode]:
-    """Whole, also where they began before the period or were acknowledged after it."""
-    entries = reversed(journal.search(db, subject=subject))
-    return [episode for episode in episodes(entries) if episode.overlaps(period)]
+    """The subject's episodes that overlap the period, by their start.
+
+    Each is whole, also where it began before the period or was acknowledged after it.
+    """
+    found = [each for run in journal.around(db, subject, *period) for each in episodes(run)]
+    return sorted((each for each in found if each.overlaps(period)), key=attrgetter("start_ms"))

@@ -1,10 +1,11 @@
 """The store's records as a table, in flat memory."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Literal, NamedTuple
 
 from blendwatch import calibration
+from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Estimate, Raw
 from blendwatch.reports.period import Period
 from blendwatch.reports.scope import stored_tanks
@@ -12,20 +13,24 @@ from blendwatch.reports.sheet import Sheet, csv_chunks
 from blendwatch.reports.xlsx import xlsx_chunks
 from blendwatch.site import Site
 from blendwatch.store import Database, journal, readings, trends
-from blendwatch.store.tallies import QUANTITIES, VERDICTS
+from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import rfc3339
 
 Records = Literal["readings", "rollups", "alarms", "samples"]
 Format = Literal["csv", "xlsx"]
 
-# Whom a record is about, its time, and its other cells.
-_Rows = Iterator[tuple[str, int, Sequence[object]]]
+# Whom a record is about, its time, and its other cells by column. A missing cell is empty.
+_Rows = Iterator[tuple[str, int, Mapping[str, object]]]
 
 
 class _Kind(NamedTuple):
+    """One kind of record: the columns that it has after the time, and how its rows are found."""
+
     subject: str
     columns: Sequence[str]
-    rows: Callable[[Database, Sequence[str], Period], _Rows]
+    rows: Callable[[Site, Database, Sequence[str], Period], _Rows]
+    # Whichever of these `columns` lacks comes last of all, so that no released column moves.
+    added: Sequence[str] = ()
 
 
 def export(
@@ -40,51 +45,81 @@ def export(
     kind = _KINDS[records]
     zone, site_id = site.zone, site.id
     label = {"simulated": True} if site.site.simulated else {}
+    added = [name for name in kind.added if name not in kind.columns]
     rows = (
         (
             site_id,
             subject,
             rfc3339(time_ms),
             datetime.fromtimestamp(time_ms // 1000, zone),
-            *cells,
+            *map(cells.get, kind.columns),
             *label.values(),
+            *map(cells.get, added),
         )
-        for subject, time_ms, cells in kind.rows(db, tanks, period)
+        for subject, time_ms, cells in kind.rows(site, db, tanks, period)
     )
-    columns = ("site", kind.subject, "time", "local_time", *kind.columns, *label)
+    columns = ("site", kind.subject, "time", "local_time", *kind.columns, *label, *added)
     sheet = Sheet(f"{records} (simulated)" if label else records, columns, rows)
     return xlsx_chunks(sheet) if file_format == "xlsx" else csv_chunks(sheet)
 
 
-def _readings(db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+_RAW_COLUMNS = tuple(f"raw_{name}" for name in Raw._fields)
+_READING_COLUMNS = (
+    *("seq", "temperature_c", "permittivity", "dissipation", "sound_speed_m_s", "level_mm"),
+    *("bx_percent", "bx_uncertainty_percent", "density_kg_m3", "density_15c_kg_m3"),
+    *("density_20c_kg_m3", "density_uncertainty_kg_m3", "viscosity_40c_mm2_s", "bulk_modulus_mpa"),
+    *("alcohol_loss_g_day", "cloud_point_c", "cloud_point_uncertainty_k", "cloud_margin_k"),
+    *("cloud_risk", "quality", "flags", "calibration", "bx_min_percent", "bx_max_percent"),
+    *("verdict", "raw_capacitance_pf", "raw_capacitance_scatter_pf", "raw_loss"),
+    *("raw_sweep_spread_pf", "raw_probe_c", "raw_probe_scatter_k", "raw_sound_m_s"),
+    *("raw_sound_scatter_m_s", "raw_gauge_mm"),
+)
+
+
+def _readings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
     for tank in tanks or stored_tanks(db):
         for each in readings.between(db, tank, *period):
-            estimate = each.estimate._asdict() | {"flags": ",".join(each.estimate.flags) or None}
-            judged = (each.bx_min_percent, each.bx_max_percent, each.verdict)
-            yield tank, each.time_ms, (each.seq, *estimate.values(), *judged, *each.raw)
+            cells = each._asdict() | each.estimate._asdict()
+            cells.update(zip(_RAW_COLUMNS, each.raw, strict=True))
+            cells["flags"] = ",".join(each.estimate.flags) or None
+            yield tank, each.time_ms, cells
 
 
-def _rollups(db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+def _spread_columns(*quantities: str) -> list[str]:
+    return [f"{prefix}{name}" for name in quantities for prefix in ("lowest_", "", "highest_")]
+
+
+_ROLLUP_COLUMNS = (
+    *("readings", "measured_s", *(f"{verdict}_s" for verdict in VERDICTS)),
+    *("bx_min_percent", "bx_max_percent"),
+    *_spread_columns("bx_percent", "bx_uncertainty_percent", "density_kg_m3", "density_15c_kg_m3"),
+    *_spread_columns("density_20c_kg_m3", "temperature_c", "cloud_point_c", "cloud_margin_k"),
+    *_spread_columns("permittivity", "dissipation", "sound_speed_m_s", "level_mm"),
+)
+
+
+def _rollups(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
     for tank in tanks or stored_tanks(db):
         for each in trends.quarter_hours(db, tank, *period):
-            seconds = (each.measured_s, *each.verdict_s.values())
-            numbers = (n for name in QUANTITIES for n in each.values.get(name, [None] * 3))
-            limits = (each.bx_min_percent, each.bx_max_percent)
-            yield tank, each.time_ms, (each.readings, *seconds, *limits, *numbers)
+            cells = {
+                "readings": each.readings,
+                "measured_s": each.measured_s,
+                "bx_min_percent": each.bx_min_percent,
+                "bx_max_percent": each.bx_max_percent,
+            }
+            cells |= {f"{verdict}_s": seconds for verdict, seconds in each.verdict_s.items()}
+            for name, spread in each.values.items():
+                cells[f"lowest_{name}"], cells[name], cells[f"highest_{name}"] = spread
+            yield tank, each.time_ms, cells
 
 
 _ALARM_COLUMNS = ("kind", "change", "severity", "state", "active", "message", "by", "note", "id")
 
 
-def _alarms(db: Database, tanks: Sequence[str], period: Period) -> _Rows:
-    last_id = 0
-    while events := journal.after(db, last_id, 1000):
-        for event in events:
-            subject = event.alarm.subject
-            if period.holds(event.time_ms) and (not tanks or subject in tanks):
-                fields = event.published("")
-                yield subject, event.time_ms, [fields[name] for name in _ALARM_COLUMNS]
-        last_id = events[-1].id
+def _alarms(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+    for event in journal.between(db, *period):
+        if not tanks or event.alarm.subject in tanks:
+            yield event.alarm.subject, event.time_ms, event.published(site.id)
 
 
 _RESULTS = ("bx_percent", "density_15c_kg_m3", "density_20c_kg_m3", "cloud_point_c")
@@ -95,25 +130,15 @@ _SAMPLE_COLUMNS = (
 )
 
 
-def _samples(db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+def _samples(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
     for each in reversed(calibration.list_samples(db)):
         if period.holds(each.time_ms) and (not tanks or each.tank in tanks):
-            fields = each.published()
-            yield each.tank, each.time_ms, [fields.get(name) for name in _SAMPLE_COLUMNS]
+            yield each.tank, each.time_ms, each.published()
 
 
-_READING_COLUMNS = (
-    *("seq", *Estimate._fields, "bx_min_percent", "bx_max_percent", "verdict"),
-    *(f"raw_{name}" for name in Raw._fields),
-)
-_ROLLUP_COLUMNS = (
-    *("readings", "measured_s", *(f"{verdict}_s" for verdict in VERDICTS)),
-    *("bx_min_percent", "bx_max_percent"),
-    *(f"{prefix}{name}" for name in QUANTITIES for prefix in ("lowest_", "", "highest_")),
-)
 _KINDS: dict[Records, _Kind] = {
-    "readings": _Kind("tank", _READING_COLUMNS, _readings),
-    "rollups": _Kind("tank", _ROLLUP_COLUMNS, _rollups),
+    "readings": _Kind("tank", _READING_COLUMNS, _readings, (*Estimate._fields, *_RAW_COLUMNS)),
+    "rollups": _Kind("tank", _ROLLUP_COLUMNS, _rollups, _spread_columns(*ROLLED_UP)),
     "alarms": _Kind("subject", _ALARM_COLUMNS, _alarms),
     "samples": _Kind("tank", _SAMPLE_COLUMNS, _samples),
 }

@@ -7,30 +7,25 @@ from pydantic import Field, InstanceOf
 
 from blendwatch.errors import InputError, suggest
 from blendwatch.site.alarms import AlarmSettings
-from blendwatch.site.base import Id, Section
-from blendwatch.site.destinations import InfluxDb, Mqtt
+from blendwatch.site.base import Id
+from blendwatch.site.destinations import DestinationSections
 from blendwatch.site.fuels import Fuel
 from blendwatch.site.general import General, Storage
 from blendwatch.site.instruments import InstrumentSettings
 from blendwatch.site.modbus import ModbusServerSettings
-from blendwatch.site.notify import Heartbeat, Route
 from blendwatch.site.tanks import Tank
 from blendwatch.site.web import Web
 from blendwatch.units import SYSTEMS, Units
 
 
-class Site(Section):
+class Site(DestinationSections):
     """One depot, as its site file describes it."""
 
     site: General
     storage: Storage = Field(default_factory=Storage)
     web: Web = Field(default_factory=Web)
-    mqtt: Mqtt | None = None
-    influxdb: InfluxDb | None = None
     modbus_server: ModbusServerSettings | None = None
     alarms: AlarmSettings = Field(default_factory=AlarmSettings)
-    notify: dict[Id, Route] = Field(default_factory=dict)
-    heartbeat: Heartbeat | None = None
     instruments: dict[str, InstanceOf[InstrumentSettings]] = Field(default_factory=dict)
     fuels: dict[Id, Fuel] = Field(default_factory=dict)
     tanks: dict[Id, Tank] = Field(default_factory=dict)
@@ -51,11 +46,6 @@ class Site(Section):
     @property
     def data_dir(self) -> Path:
         return self.site.data_dir
-
-    @property
-    def data_destinations(self) -> list[str]:
-        """The destinations that get every reading."""
-        return [name for name in ("mqtt", "influxdb") if getattr(self, name)]
 
     def tank(self, tank_id: str) -> Tank:
         """The tank that a user named."""

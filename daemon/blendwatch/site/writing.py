@@ -5,11 +5,15 @@ import re
 from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, get_origin
 
 from blendwatch.errors import InputError
+from blendwatch.site.schema import Site
 
-_NAMED_SECTIONS = ("instruments", "fuels", "tanks", "notify")
+# Those that have a section for each id, such as [tanks.T1].
+_NAMED_SECTIONS = [
+    key for key, field in Site.model_fields.items() if get_origin(field.annotation) is dict
+]
 
 
 def create_site_file(path: Path, text: str) -> None:

@@ -1,16 +1,17 @@
 """Connections to the store's file, for any thread of any process."""
 
 import json
-import os
 import sqlite3
 import threading
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 from typing import Any, Self
 
 from blendwatch.store.errors import DamagedStoreError, StoreError, translated
-from blendwatch.store.format import stored_version, upgrade
+from blendwatch.store.files import create_empty, open_read_only
+from blendwatch.store.format import migrate, stored_version
+from blendwatch.store.upgrade import upgrade_if_older
 
 FILE_NAME = "blendwatch.sqlite"
 _BUSY_TIMEOUT_S = 5.0
@@ -21,31 +22,8 @@ Transaction = sqlite3.Connection
 Row = tuple[Any, ...]
 
 
-def create_empty(path: Path) -> None:
-    """Closed to others, as it holds password hashes; and the folder owner's, if root makes it."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    path.touch(mode=0o660)
-    if os.geteuid() == 0:
-        folder = path.parent.stat()
-        with suppress(PermissionError):
-            os.chown(path, folder.st_uid, folder.st_gid)
-
-
-def open_read_only(path: Path) -> sqlite3.Connection:
-    """Works on a full or read-only disk too, where SQLite cannot make the WAL's index file."""
-    uri, wal = f"{path.absolute().as_uri()}?mode=ro", Path(f"{path}-wal")
-    if wal.exists():  # Some process may be writing, so this needs SQLite's locks.
-        connection = sqlite3.connect(uri, uri=True)
-        with suppress(sqlite3.Error, FileNotFoundError):
-            if not wal.stat().st_size:
-                connection.execute("PRAGMA user_version")
-            return connection
-        connection.close()
-    return sqlite3.connect(f"{uri}&immutable=1", uri=True)
-
-
 class Database:
-    """The store in a data folder. It is opened, and made if need be, on first use.
+    """The store in a data folder. It is opened, and made or upgraded if need be, on first use.
 
     Every failure is a StoreError, or a NewerStoreError.
     """
@@ -56,6 +34,9 @@ class Database:
         self._idle: list[sqlite3.Connection] = []
         self._borrowed = 0
         self._version_checked = False
+        self._checking_version = threading.Lock()
+        self._whole: sqlite3.Connection | None = None  # Set within `all_or_nothing`.
+        self._failure: StoreError | None = None  # The last one, even if its caller carried on.
         self._pool = threading.Condition()
         # SQLite makes a second writer poll; within one process a lock hands over at once.
         self._writing = threading.Lock()
@@ -77,6 +58,8 @@ class Database:
         except DamagedStoreError:
             raise
         except StoreError as failure:
+            if self._whole:
+                raise
             try:
                 with closing(open_read_only(self.path)) as connection:
                     stored_version(connection, self.path)
@@ -96,30 +79,63 @@ class Database:
     def transaction(self) -> Iterator[Transaction]:
         """Everything or nothing, and on the disk once the block has ended. Keep it short."""
         with self._writing, self.connection() as connection:
-            connection.execute("BEGIN IMMEDIATE")
-            with connection:
-                yield connection
+            if self._whole:
+                with _savepoint(connection):
+                    yield connection
+            else:
+                connection.execute("BEGIN IMMEDIATE")
+                with connection:
+                    yield connection
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Makes one transaction of all that one thread does with this object in the block.
+
+        An exception undoes all of it, and so does a failure of the store that the block ignored.
+        A store that was made for the block is then removed again. Other writers are shut out.
+        """
+        existed = self.exists()
+        try:
+            with self.connection() as connection:
+                connection.execute("BEGIN IMMEDIATE")
+                self._whole, self._failure = connection, None
+                with connection:
+                    yield
+                    if self._failure:
+                        raise self._failure
+        except BaseException:
+            if not existed:
+                self.close()
+                self.path.unlink(missing_ok=True)
+            raise
+        finally:
+            self._whole = None
 
     @contextmanager
     def connection(self) -> Iterator[sqlite3.Connection]:
+        if self._whole:
+            if self._failure:  # SQLite may have rolled back, and would commit what follows.
+                raise self._failure.with_traceback(None)
+            try:
+                yield self._whole
+            except sqlite3.Error as error:
+                raise self._noted(error) from None
+            return
         with self._pool:
             connection = self._idle.pop() if self._idle else None
             self._borrowed += 1
-        sound = True
+        reusable = True
         try:
             connection = connection or self._connect()
             yield connection
         except (sqlite3.Error, DamagedStoreError) as error:
             # A connection that was opened on a read-only disk would stay read-only.
-            sound = False
-            failure = translated(error, self.path) if isinstance(error, sqlite3.Error) else error
-            if isinstance(failure, DamagedStoreError):
-                self.damage = failure
-            raise failure from None
+            reusable = False
+            raise self._noted(error) from None
         finally:
             with self._pool:
                 self._borrowed -= 1
-                if connection and sound and len(self._idle) < _IDLE_CONNECTIONS:
+                if connection and reusable and len(self._idle) < _IDLE_CONNECTIONS:
                     self._idle.append(connection)
                 elif connection:
                     connection.close()
@@ -138,25 +154,44 @@ class Database:
             while self._idle:
                 self._idle.pop().close()
 
+    def _noted(self, error: sqlite3.Error | StoreError) -> StoreError:
+        self._failure = translated(error, self.path) if isinstance(error, sqlite3.Error) else error
+        if isinstance(self._failure, DamagedStoreError):
+            self.damage = self._failure
+        return self._failure
+
     def _connect(self) -> sqlite3.Connection:
         try:
             if not self.path.exists():
                 create_empty(self.path)
         except OSError as error:
             raise StoreError(f"{self.path} cannot be made: {error.strerror}.") from None
-        if self.path.exists() and not self._version_checked:
-            # Read-only, because closing an ordinary connection writes the WAL back to the file.
-            with closing(open_read_only(self.path)) as connection, suppress(sqlite3.Error):
-                stored_version(connection, self.path)
-        self._version_checked = True
+        with self._checking_version:
+            if not self._version_checked:
+                upgrade_if_older(self.path)
+                self._version_checked = True
         connection = sqlite3.connect(
             self.path, timeout=_BUSY_TIMEOUT_S, isolation_level=None, check_same_thread=False
         )
         try:
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute(f"PRAGMA journal_size_limit = {WAL_BYTES}")
-            upgrade(connection, self.path)
+            migrate(connection, self.path)
         except BaseException:
             connection.close()
             raise
         return connection
+
+
+@contextmanager
+def _savepoint(connection: sqlite3.Connection) -> Iterator[None]:
+    connection.execute("SAVEPOINT part")
+    try:
+        yield
+    except BaseException:
+        if connection.in_transaction:
+            connection.execute("ROLLBACK TO part")
+        raise
+    finally:
+        if connection.in_transaction:
+            connection.execute("RELEASE part")

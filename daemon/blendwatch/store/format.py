@@ -1,6 +1,12 @@
-"""The store's format: its version, and how an empty or older file is brought up to it."""
+"""The store's format: its version, and the migrations that lead from an empty file up to it.
+
+Migration N is the files `schema/N-*.sql`, in the order of their names. One that has been released
+keeps its statements for ever. It adds tables and columns and rewrites no rows, so that it takes as
+little time on a full store as on an empty one.
+"""
 
 import sqlite3
+from collections.abc import Iterator
 from importlib.resources import files
 from pathlib import Path
 
@@ -26,28 +32,34 @@ def stored_version(connection: sqlite3.Connection, path: Path) -> int:
     return int(version)
 
 
-def upgrade(connection: sqlite3.Connection, path: Path) -> None:
-    if stored_version(connection, path) == FORMAT_VERSION:
-        return
-    connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
-    connection.execute("PRAGMA journal_mode = WAL")
-    connection.execute("BEGIN IMMEDIATE")
-    with connection:
-        # Asked again under the lock: another process may have been first.
-        scripts = sorted((files("blendwatch.store") / "schema").iterdir(), key=lambda s: s.name)
-        for version in range(stored_version(connection, path) + 1, FORMAT_VERSION + 1):
-            for script in scripts:
-                if script.name.startswith(f"{version}-"):
-                    _run(connection, script.read_text(encoding="utf-8"))
-        connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
-        connection.execute(f"PRAGMA user_version = {FORMAT_VERSION}")
+def migrate(connection: sqlite3.Connection, path: Path) -> None:
+    """Runs the migrations that the file lacks, each in one transaction with its version number."""
+    version = stored_version(connection, path)
+    if version == 0:
+        connection.execute("PRAGMA auto_vacuum = INCREMENTAL")
+        connection.execute("PRAGMA journal_mode = WAL")
+    for number in range(version + 1, FORMAT_VERSION + 1):
+        connection.execute("BEGIN IMMEDIATE")
+        with connection:
+            # Asked again under the lock: another process may have been first.
+            if stored_version(connection, path) < number:
+                for statement in _statements(number):
+                    connection.execute(statement)
+                connection.execute(f"PRAGMA application_id = {APPLICATION_ID}")
+                connection.execute(f"PRAGMA user_version = {number}")
 
 
-def _run(connection: sqlite3.Connection, script: str) -> None:
-    """Like executescript, which would commit the open transaction first."""
-    statement = ""
-    for line in script.splitlines(keepends=True):
-        statement += line
-        if sqlite3.complete_statement(statement):
-            connection.execute(statement)
-            statement = ""
+def _statements(migration: int) -> Iterator[str]:
+    """The statements one by one, since executescript would commit the open transaction first."""
+    folder = files("blendwatch.store") / "schema"
+    scripts = [each for each in folder.iterdir() if each.name.startswith(f"{migration}-")]
+    if not scripts:
+        raise LookupError(f"Format {migration} has no migration in {folder}.")
+    for script in sorted(scripts, key=lambda script: script.name):
+        statement = ""
+        for line in script.read_text(encoding="utf-8").splitlines(keepends=True):
+            statement += line
+            if sqlite3.complete_statement(statement):
+                yield statement
+                statement = ""
+        yield statement  # Nothing, a comment, or a last statement without its semicolon.

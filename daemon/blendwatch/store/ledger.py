@@ -26,7 +26,10 @@ _RETRY_S = 2.0
 
 
 class Ledger:
-    """Safe to use from any thread of the one process that holds the data lock."""
+    """The writer of readings, journal entries and state, and the outputs' source of them.
+
+    It is safe to use from any thread of the one process that holds the data lock.
+    """
 
     def __init__(self, db: Database, data_lock: DataLock) -> None:
         self.db = db
@@ -37,6 +40,7 @@ class Ledger:
         self._listeners: set[threading.Event] = set()
         self._changed_keys: set[str] = set()
         self._retry_at_s = 0.0
+        self._past_tanks: set[str] = set()
         salvage.finish_interrupted(db)
         try:
             self._load()
@@ -53,7 +57,19 @@ class Ledger:
         newest = journal.newest_of_each_alarm(self.db) if found else []
         self._newest_events = {(event.alarm.subject, event.alarm.kind): event for event in newest}
         self._readings = Tail[Reading](last_id)
-        self._events = Tail[Event](newest[-1].id if newest else 0)
+        self._events = Tail[Event](journal.last_id(self.db) if found else 0)
+
+    def begin_past(self, tank: str) -> None:
+        """Declares that the tank's records from here on lie behind its stored history.
+
+        They do not replace its latest reading or its alarms' states in the store. This object
+        forgets those, so that the earlier history starts clean.
+        """
+        with self._memory:
+            self._past_tanks.add(tank)
+            self._latest.pop(tank, None)
+            self._newest_events = {k: e for k, e in self._newest_events.items() if k[0] != tank}
+            self._put(state.OUT_OF_ORDER, True)
 
     def next_seq(self, tank: str) -> int:
         self._seqs[tank] = self._seqs.get(tank, 0) + 1
@@ -120,8 +136,8 @@ class Ledger:
         if self.db.damage:
             raise self.db.damage.with_traceback(None)
         with self.db.transaction() as transaction:
-            readings.insert(transaction, rows)
-            journal.insert(transaction, events)
+            readings.insert(transaction, rows, self._past_tanks)
+            journal.insert(transaction, events, self._past_tanks)
             state.save(transaction, values)
 
     def repair(self) -> None:

@@ -3,11 +3,15 @@
 import fcntl
 import os
 import time
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
 from blendwatch.errors import BlendwatchError
 from blendwatch.store.errors import StoreError
+
+_held: set[Path] = set()  # The folders that this process owns.
 
 
 class InUseError(BlendwatchError):
@@ -46,11 +50,22 @@ class DataLock:
                 )
             time.sleep(0.05)
         self._descriptor = descriptor
+        _held.add(self._folder.resolve())
 
     def release(self) -> None:
         if self._descriptor is not None:
+            _held.discard(self._folder.resolve())
             os.close(self._descriptor)
             self._descriptor = None
+
+
+@contextmanager
+def owning(data_dir: Path) -> Iterator[None]:
+    """Holds the folder's lock for the block, unless this process has it anyway."""
+    with DataLock(data_dir) as lock:
+        if data_dir.resolve() not in _held:
+            lock.hold(patience_s=0.2)  # `in_use` has it for a moment.
+        yield
 
 
 def in_use(data_dir: Path) -> bool:

@@ -1,10 +1,11 @@
 """Stored readings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from operator import attrgetter
 
 from blendwatch.quantities import QUANTITIES, RAW_DECIMALS
 from blendwatch.reading import Estimate, Raw, Reading
+from blendwatch.store import state
 from blendwatch.store.database import Database, Row, Transaction
 
 # A stored integer is the value times ten to this power. These are part of the store's format.
@@ -40,12 +41,19 @@ _INSERT = "INSERT OR IGNORE INTO readings ({}) VALUES ({})".format(
 )
 
 
-def insert(transaction: Transaction, numbered: Sequence[tuple[int, Reading]]) -> None:
-    """Adds readings under their ids. A repeat after a commit of unknown outcome is harmless."""
+def insert(
+    transaction: Transaction, numbered: Sequence[tuple[int, Reading]], past: Container[str] = ()
+) -> None:
+    """Adds readings under their ids. A repeat after a commit of unknown outcome is harmless.
+
+    Those of the tanks in `past` lie behind a later history, and do not become the latest.
+    """
     transaction.executemany(_INSERT, [_row(*each) for each in numbered])
+    last = {reading.tank: (number, reading.seq) for number, reading in numbered}
     transaction.executemany(
-        "INSERT OR REPLACE INTO latest VALUES (?, ?, ?)",
-        [(reading.tank, number, reading.seq) for number, reading in numbered],
+        "INSERT INTO latest VALUES (?, ?, ?) ON CONFLICT DO UPDATE"
+        " SET seq = excluded.seq, reading_id = iif(?, reading_id, excluded.reading_id)",
+        [(tank, number, seq, tank in past) for tank, (number, seq) in last.items()],
     )
 
 
@@ -90,16 +98,21 @@ def latest(db: Database) -> dict[str, Reading]:
 
 
 def counters(db: Database) -> tuple[int, dict[str, int]]:
-    """The last id, and each tank's last seq."""
-    rows = db.read("SELECT tank, reading_id, seq FROM latest")
-    return max((row[1] for row in rows), default=0), {row[0]: row[2] for row in rows}
+    """The last id that was ever given, and each tank's last seq."""
+    [(last_id,)] = db.read(
+        "SELECT max((SELECT coalesce(max(reading_id), 0) FROM latest),"
+        " (SELECT coalesce(max(id), 0) FROM readings), reading_id) FROM rollup_position"
+    )
+    return last_id, dict(db.read("SELECT tank, seq FROM latest"))
 
 
 def first_id_since(db: Database, time_ms: int) -> int | None:
     """The id of the first stored reading that was taken at or after that time."""
+    # The earliest reading has the lowest id, and is found at once, unless a replay came after.
+    order = "+id" if state.load(db).get(state.OUT_OF_ORDER) else "time_ms"
     [(number,)] = db.read(
         "SELECT min((SELECT id FROM readings WHERE tank = latest.tank AND time_ms >= ?"
-        " ORDER BY time_ms LIMIT 1)) FROM latest",
+        f" ORDER BY {order} LIMIT 1)) FROM latest",
         (time_ms,),
     )
     return None if number is None else int(number)

@@ -3,7 +3,7 @@
 import math
 
 from blendwatch.store import tallies
-from blendwatch.store.database import Database
+from blendwatch.store.database import Database, Row, Transaction
 from blendwatch.times import DAY_MS, MINUTE_MS
 
 # Every time zone is a whole number of quarter hours from UTC, so local days begin with a slot.
@@ -33,26 +33,43 @@ _FOLD = f"""
     FROM (SELECT tank, span, slot, {tallies.merged()} FROM parts GROUP BY 1, 2, 3)
 """
 
+# A reading as a row of `flag_rollups`.
+FLAG_TALLY = f"time_ms / {SLOT_MS}, tank, iif({tallies.VALID}, quality, 'bad'), flags, covers_s"
+_FOLD_FLAGS = f"""
+    INSERT INTO flag_rollups SELECT {FLAG_TALLY} FROM readings NOT INDEXED WHERE id > ? AND id <= ?
+    ON CONFLICT DO UPDATE SET covered_ms = covered_ms + excluded.covered_ms
+"""
+
+# Each table of summaries, and its column in `rollup_position`: the last reading that it holds.
+POSITION_COLUMNS = {"rollups": "reading_id", "flag_rollups": "flags_reading_id"}
+_FOLDS = {"rollups": _FOLD, "flag_rollups": _FOLD_FLAGS}
+
 
 def position(db: Database) -> int:
     """The id of the last reading that has been folded in. Later ones must not be pruned."""
-    [(reading_id,)] = db.read("SELECT reading_id FROM rollup_position")
-    return int(reading_id)
+    [reading_ids] = db.read(f"SELECT {', '.join(POSITION_COLUMNS.values())} FROM rollup_position")
+    return int(min(reading_ids))
 
 
 def catch_up(db: Database, limit: int = 2000) -> bool:
     """Folds in up to `limit` more readings, in one transaction. True if more remain."""
     with db.transaction() as transaction:
-        [(done,)] = transaction.execute("SELECT reading_id FROM rollup_position").fetchall()
-        [(last, newest)] = transaction.execute(
-            "SELECT max(id), (SELECT max(id) FROM readings)"
-            " FROM (SELECT id FROM readings WHERE id > ? ORDER BY id LIMIT ?)",
-            (done, limit),
-        ).fetchall()
-        if last is None:
-            return False
-        transaction.execute(_FOLD, (done, last))
-        transaction.execute("UPDATE rollup_position SET reading_id = ?", (last,))
+        more = [_fold(transaction, table, limit) for table in _FOLDS]
+    return any(more)
+
+
+def _fold(transaction: Transaction, table: str, limit: int) -> bool:
+    column = POSITION_COLUMNS[table]
+    [(done,)] = transaction.execute(f"SELECT {column} FROM rollup_position").fetchall()
+    [(last, newest)] = transaction.execute(
+        "SELECT max(id), (SELECT max(id) FROM readings)"
+        " FROM (SELECT id FROM readings WHERE id > ? ORDER BY id LIMIT ?)",
+        (done, limit),
+    ).fetchall()
+    if last is None:
+        return False
+    transaction.execute(_FOLDS[table], (done, last))
+    transaction.execute(f"UPDATE rollup_position SET {column} = ?", (last,))
     return bool(newest > last)
 
 
@@ -74,17 +91,19 @@ def prune(db: Database, keep_years: float, now_ms: int) -> None:
             " ORDER BY slot DESC LIMIT 1 OFFSET ?",
             (tank, kept_slots - 1),
         ):
+            first_kept = min(cutoff, oldest_kept)
+            _remove(db, "flag_rollups", "tank = ?", (tank,), first_kept - 1)
             for span in (1, LONG_SPAN):
-                _remove(db, tank, span, min(cutoff, oldest_kept) - span)
+                _remove(db, "rollups", "tank = ? AND span = ?", (tank, span), first_kept - span)
 
 
-def _remove(db: Database, tank: str, span: int, last_slot: int) -> None:
+def _remove(db: Database, table: str, which: str, values: Row, last_slot: int) -> None:
+    """Removes the rows that meet the SQL `which` up to that slot, a few at a time."""
     removed = _PRUNED_AT_ONCE
-    while removed == _PRUNED_AT_ONCE:
+    while removed >= _PRUNED_AT_ONCE:
         with db.transaction() as transaction:
             removed = transaction.execute(
-                "DELETE FROM rollups WHERE tank = :tank AND span = :span AND slot IN"
-                " (SELECT slot FROM rollups WHERE tank = :tank AND span = :span AND slot <= :last"
-                f" LIMIT {_PRUNED_AT_ONCE})",
-                {"tank": tank, "span": span, "last": last_slot},
+                f"DELETE FROM {table} WHERE {which} AND slot <= (SELECT max(slot) FROM"
+                f" (SELECT slot FROM {table} WHERE {which} AND slot <= ? ORDER BY slot LIMIT ?))",
+                (*values, *values, last_slot, _PRUNED_AT_ONCE),
             ).rowcount

@@ -1,6 +1,8 @@
 """Sets a damaged store aside, and starts a new one with whatever can still be read from it."""
 
+import json
 import logging
+import re
 import shutil
 import sqlite3
 from collections.abc import Iterator
@@ -8,32 +10,37 @@ from contextlib import closing, suppress
 from itertools import islice
 from pathlib import Path
 
-from blendwatch.store.database import Database, Row, open_read_only
+from blendwatch.store import rollups, state
+from blendwatch.store.database import Database, Row
 from blendwatch.store.errors import StoreError
+from blendwatch.store.files import open_read_only
 from blendwatch.times import file_stamp, now
 
 log = logging.getLogger(__name__)
 
 _SUFFIXES = ("", "-wal", "-shm")
-_BULK_TABLES = ("readings", "rollups")
+_BULK_TABLES = ("readings", *rollups.POSITION_COLUMNS)
 _FRESH_NAME = "salvage.sqlite"
 _PAGE_ROWS = 2000
 _BAD_ROW = (sqlite3.IntegrityError, sqlite3.ProgrammingError)
+# The schema says so in a column's comment if it holds JSON.
+_JSON_COLUMN = re.compile(r"^ *(\w+) TEXT\b.*-- JSON", re.MULTILINE)
 
 # What makes the salvaged rows a consistent store again.
 _MENDS = (
-    "DELETE FROM state WHERE NOT json_valid(value)",
-    "DELETE FROM journal WHERE NOT json_valid(alarm)",
     "DELETE FROM requests",
     "INSERT OR IGNORE INTO latest SELECT tank, max(id), seq FROM readings GROUP BY tank",
-    # Keeps one row: the old position, or failing that one that counts no reading twice.
+    # Keeps one row: the old positions, or failing those, ones that count no reading twice.
     "DELETE FROM rollup_position WHERE rowid < (SELECT max(rowid) FROM rollup_position)",
-    """UPDATE rollup_position SET reading_id = iif(
-        NOT EXISTS (SELECT * FROM rollups), 0, min(iif(reading_id, reading_id, last_id), last_id))
-    FROM (SELECT coalesce(max(reading_id), 0) AS last_id FROM latest)""",
+    *(
+        f"""UPDATE rollup_position SET {column} = iif(
+            EXISTS (SELECT * FROM {table}), min(iif({column}, {column}, last_id), last_id), 0)
+        FROM (SELECT max((SELECT coalesce(max(reading_id), 0) FROM latest),
+            (SELECT coalesce(max(id), 0) FROM readings)) AS last_id)"""
+        for table, column in rollups.POSITION_COLUMNS.items()
+    ),
     # With the delivery positions lost, all is sent again rather than any of it skipped.
-    """INSERT INTO state SELECT column1, '0' FROM (VALUES
-        ('mqtt.reading_id'), ('mqtt.event_id'), ('influxdb.reading_id'), ('influxdb.event_id'))
+    f"""INSERT INTO state SELECT '{state.POSITIONS_LOST}', 'true'
     WHERE NOT EXISTS (SELECT * FROM state) AND EXISTS (SELECT * FROM latest)""",
 )
 
@@ -77,21 +84,45 @@ def finish_interrupted(db: Database) -> None:
 
 
 def _salvage(damaged: Path, fresh: Database) -> None:
-    names = fresh.read("SELECT name FROM sqlite_schema WHERE type = 'table'")
-    tables = [name for (name,) in names if not name.startswith("sqlite_")]
-    if shutil.disk_usage(damaged.parent).free < 1.2 * damaged.stat().st_size:
-        tables = [table for table in tables if table not in _BULK_TABLES]
+    """Copies every table that the schema has. The damaged store may be of an older format."""
+    tables = fresh.read(
+        "SELECT name, sql FROM sqlite_schema WHERE type = 'table' AND name NOT LIKE 'sqlite%'"
+    )
+    cramped = shutil.disk_usage(damaged.parent).free < 1.2 * damaged.stat().st_size
     with closing(open_read_only(damaged)) as source:
-        for table in tables:
-            columns = fresh.read("SELECT name, pk FROM pragma_table_info(?) ORDER BY pk", (table,))
-            insert = f"INSERT OR IGNORE INTO {table} VALUES ({', '.join('?' * len(columns))})"
-            rows = _readable_rows(source, table, [name for name, in_key in columns if in_key])
-            while page := list(islice(rows, _PAGE_ROWS)):
-                with fresh.transaction() as transaction, suppress(*_BAD_ROW):
-                    transaction.executemany(insert, page)
+        for table, definition in tables:
+            if not (cramped and table in _BULK_TABLES):
+                _copy_table(source, fresh, table, _JSON_COLUMN.findall(definition))
     with fresh.transaction() as transaction:
         for statement in _MENDS:
             transaction.execute(statement)
+        state.save(transaction, {state.RESTORED_MS: now().wall_ms})
+
+
+def _copy_table(
+    source: sqlite3.Connection, fresh: Database, table: str, json_columns: list[str]
+) -> None:
+    info = "SELECT name FROM pragma_table_info(?)"
+    known = [name for (name,) in fresh.read(info, (table,))]
+    key = [name for (name,) in fresh.read(f"{info} WHERE pk ORDER BY pk", (table,))]
+    rows = _readable_rows(source, table, key)
+    while page := list(islice(rows, _PAGE_ROWS)):
+        # Later formats only add columns, so an older row holds the first of them.
+        columns = known[: len(page[0])]
+        names, marks = ", ".join(f'"{name}"' for name in columns), ", ".join("?" * len(columns))
+        checked = [place for place, name in enumerate(columns) if name in json_columns]
+        intact = [row for row in page if all(_is_json(row[place]) for place in checked)]
+        with fresh.transaction() as transaction, suppress(*_BAD_ROW):
+            sql = f"INSERT OR IGNORE INTO {table} ({names}) VALUES ({marks})"
+            transaction.executemany(sql, intact)
+
+
+def _is_json(stored: str | None) -> bool:
+    try:
+        json.loads("null" if stored is None else stored)
+    except (ValueError, TypeError):
+        return False
+    return True
 
 
 def _readable_rows(source: sqlite3.Connection, table: str, key: list[str]) -> Iterator[Row]:

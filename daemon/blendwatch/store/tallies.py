@@ -12,10 +12,12 @@ from blendwatch.reading import Verdict
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
 QUANTITIES = ROLLED_UP
 
+VALID = "bx_percent IS NOT NULL AND quality != 'bad'"  # Of a reading with a valid measurement.
+
 # A stored `covers_s` is scaled by 1000, which makes it milliseconds.
 _SUMS = {
     "readings": "count(*)",
-    "measured_ms": "sum(iif(bx_percent IS NULL, 0, covers_s))",
+    "measured_ms": f"sum(iif({VALID}, covers_s, 0))",
     **{f"{verdict}_ms": f"sum(iif(verdict = '{verdict}', covers_s, 0))" for verdict in VERDICTS},
 }
 # Where a limit changed within a tally, the wider one never makes good fuel look out of limits.

@@ -31,7 +31,7 @@ class Bucket:
 
     time_ms: int  # When the stretch begins or, at the readings' own resolution, the first of them.
     readings: int
-    measured_s: float  # For how long there was a Bx.
+    measured_s: float  # For how long there was a valid measurement.
     verdict_s: dict[Verdict, float]
     bx_min_percent: float | None
     bx_max_percent: float | None
@@ -85,7 +85,9 @@ def total(
     return _bucket(rows[0], quantities) if rows else None
 
 
-def quarter_hours(db: Database, tank: str, start_ms: int, end_ms: int) -> Iterator[Bucket]:
+def quarter_hours(
+    db: Database, tank: str, start_ms: int, end_ms: int, quantities: tuple[str, ...] = QUANTITIES
+) -> Iterator[Bucket]:
     """Every quarter hour of the range that has readings, fetched ten days at a time."""
     [(oldest_ms,)] = db.read(
         "SELECT coalesce(min(time_ms), :end) FROM ("
@@ -96,8 +98,8 @@ def quarter_hours(db: Database, tank: str, start_ms: int, end_ms: int) -> Iterat
     first_ms = max(start_ms, oldest_ms) // SLOT_MS * SLOT_MS
     for page_ms in range(first_ms, end_ms, 10 * DAY_MS):
         page_end_ms = min(page_ms + 10 * DAY_MS, end_ms)
-        for row in _rolled_up(db, tank, page_ms, page_end_ms, 1, SLOT_MS, QUANTITIES):
-            yield _bucket(row, QUANTITIES)
+        for row in _rolled_up(db, tank, page_ms, page_end_ms, 1, SLOT_MS, quantities):
+            yield _bucket(row, quantities)
 
 
 def limit_steps(

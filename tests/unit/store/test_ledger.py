@@ -9,7 +9,7 @@ from blendwatch.events import Alarm, Event
 from blendwatch.reading import DECIMALS, Estimate, Raw, Reading
 from blendwatch.store import Database, StoreError, positions, readings, rollups, salvage
 from blendwatch.store import ledger as ledger_module
-from blendwatch.store.database import open_read_only
+from blendwatch.store.files import open_read_only
 from support.records import START_MS, open_ledger, record_readings
 
 

@@ -63,7 +63,10 @@ CREATE INDEX journal_by_subject ON journal (subject, kind, id);
 CREATE INDEX journal_by_time ON journal (time_ms);
 
 -- Small JSON values by name: delivery positions, counters and the daemon's last health.
-CREATE TABLE state (key TEXT PRIMARY KEY, value TEXT NOT NULL) WITHOUT ROWID;
+CREATE TABLE state (
+    key TEXT PRIMARY KEY,
+    value TEXT NOT NULL  -- JSON.
+) WITHOUT ROWID;
 
 -- What commands ask of the running daemon, and its answers.
 CREATE TABLE requests (
