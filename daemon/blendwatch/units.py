@@ -13,6 +13,7 @@ _WATER_60F_KG_M3 = 999.016  # API MPMS 11.5.3.
 # What diesel and its blends lose for each kelvin. It only bridges 15 or 20 C and 60 F.
 _DENSITY_SLOPE_KG_M3_K = 0.71
 _TYPICAL_DENSITY_KG_M3 = 840.0
+_SWELL_TO_60F = 1 + _DENSITY_SLOPE_KG_M3_K * (SIXTY_F_C - 15) / _TYPICAL_DENSITY_KG_M3
 
 
 @dataclass(frozen=True)
@@ -86,6 +87,7 @@ class Units(NamedTuple):
     temperature_difference: Unit
     length: Unit
     volume: Unit
+    standard_volume: Unit  # US depots count it at 60 F, not at 15 C.
     mass: Unit
     speed: Unit
     density: Unit  # At the fuel's own temperature.
@@ -104,6 +106,7 @@ class Units(NamedTuple):
                 return self.density_15c
             return self.density_20c if "_20c_" in field else self.density
         by_ending = {
+            "standard_volume_l": self.standard_volume,
             "_c": self.temperature,
             "_k": self.temperature_difference,
             "_mm": self.length,
@@ -119,6 +122,7 @@ class Units(NamedTuple):
             for density in ("Density", "density"):
                 for celsius in (15, 20):
                     metric_label = metric_label.replace(f"{density} at {celsius} C", "API gravity")
+            return metric_label.replace("olume at 15 C", "olume at 60 F")
         return metric_label
 
 
@@ -128,6 +132,7 @@ METRIC = Units(
     temperature_difference=Unit("K", 1),
     length=Unit("mm", 0),
     volume=Unit("L", 0),
+    standard_volume=Unit("L", 0),
     mass=Unit("kg", 0),
     speed=Unit("m/s", 1),
     density=Unit("kg/m3", 1),
@@ -140,6 +145,7 @@ US = Units(
     temperature_difference=Unit("F", 1, 1.8),
     length=Unit("in", 1, 1 / 25.4),
     volume=Unit("gal", 0, 1 / LITRES_PER_GALLON),
+    standard_volume=Unit("gal", 0, _SWELL_TO_60F / LITRES_PER_GALLON),
     mass=Unit("lb", 0, 1 / KG_PER_POUND),
     speed=Unit("ft/s", 0, 1 / 0.3048),
     density=Unit("lb/gal", 3, LITRES_PER_GALLON / KG_PER_POUND / 1000),

@@ -1,0 +1,45 @@
+"""Stock and deliveries: volumes, tickets, and each load checked against its ticket."""
+
+from blendwatch.inventory.blending import Correction, correction
+from blendwatch.inventory.checking import DELIVERY_FIELDS, CheckedDelivery
+from blendwatch.inventory.dispatch import OUTFLOW_QUANTITIES, Outflow, outflow, outflow_of
+from blendwatch.inventory.matching import declare_drawn, match_receipt
+from blendwatch.inventory.receipts import (
+    TICKET_RANGES,
+    Entered,
+    add_receipt,
+    list_receipts,
+    withdraw_receipt,
+)
+from blendwatch.inventory.reconciliation import Reconciliation, reconcile
+from blendwatch.inventory.stock import standard_volumes, with_volumes
+from blendwatch.inventory.suppliers import SupplierSummary
+from blendwatch.inventory.water import WaterFinding, water_finding
+from blendwatch.store.receipts import Receipt, Ticket
+
+__all__ = [
+    "DELIVERY_FIELDS",
+    "OUTFLOW_QUANTITIES",
+    "TICKET_RANGES",
+    "CheckedDelivery",
+    "Correction",
+    "Entered",
+    "Outflow",
+    "Receipt",
+    "Reconciliation",
+    "SupplierSummary",
+    "Ticket",
+    "WaterFinding",
+    "add_receipt",
+    "correction",
+    "declare_drawn",
+    "list_receipts",
+    "match_receipt",
+    "outflow",
+    "outflow_of",
+    "reconcile",
+    "standard_volumes",
+    "water_finding",
+    "with_volumes",
+    "withdraw_receipt",
+]

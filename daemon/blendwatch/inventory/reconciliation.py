@@ -1,0 +1,62 @@
+"""A period's deliveries and receipts, set against each other."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from blendwatch.inventory.checking import CheckedDelivery, check_delivery
+from blendwatch.inventory.matching import FARTHEST_MATCH_MS, match_receipts
+from blendwatch.inventory.suppliers import SupplierSummary, supplier_summaries
+from blendwatch.site import Site
+from blendwatch.store import Database, deliveries, receipts
+from blendwatch.store.deliveries import Match
+from blendwatch.store.receipts import ALL_TIME_MS, Receipt
+from blendwatch.times import DAY_MS
+
+# Records this far outside a period can bear on a match within it.
+_MARGIN_MS = FARTHEST_MATCH_MS + 3 * DAY_MS
+
+
+class Reconciliation(NamedTuple):
+    """Deliveries, with or without tickets, and the receipts that have no delivery. Both by time."""
+
+    deliveries: list[CheckedDelivery]
+    unmatched: list[Receipt]
+    corrected: dict[int, Match]  # The matches that people made, by the receipt's id.
+
+    def suppliers(self) -> list[SupplierSummary]:
+        return supplier_summaries(self.deliveries, self.unmatched)
+
+
+def reconcile(
+    site: Site,
+    db: Database,
+    tanks: Iterable[str] | None = None,
+    start_ms: int = 0,
+    end_ms: int = ALL_TIME_MS,
+) -> Reconciliation:
+    """What ended from `start_ms` up to `end_ms`. None stands for every tank of the site."""
+    found = Reconciliation([], [], {})
+    if not db.exists():
+        return found
+    around = (start_ms - _MARGIN_MS, end_ms + _MARGIN_MS)
+    for tank_id in site.tanks if tanks is None else tanks:
+        tank = site.tanks.get(tank_id)
+        settings = site.alarms.changed_by(tank.alarms) if tank else site.alarms
+        gauged = deliveries.between(db, tank_id, *around)
+        standing = receipts.standing(db, tank_id, *around)
+        found.corrected.update(deliveries.matches(db, tank_id, *around))
+        matched = match_receipts(gauged, standing, found.corrected)
+        found.deliveries.extend(
+            check_delivery(delivery, matched[delivery.id], settings, site.units)
+            for delivery in gauged
+            if start_ms <= delivery.time_ms < end_ms
+        )
+        placed = {receipt.id for each in matched.values() for receipt in each}
+        found.unmatched.extend(
+            receipt
+            for receipt in standing
+            if receipt.id not in placed and start_ms <= receipt.time_ms < end_ms
+        )
+    found.deliveries.sort(key=lambda each: (each.delivery.time_ms, each.delivery.id))
+    found.unmatched.sort(key=lambda receipt: (receipt.time_ms, receipt.id))
+    return found

@@ -1,0 +1,32 @@
+-- What the tank's own sensors saw of each delivery. A row is rewritten until the tank has settled.
+CREATE TABLE deliveries (
+    id INTEGER PRIMARY KEY,
+    tank TEXT NOT NULL,
+    start_ms INTEGER NOT NULL,
+    time_ms INTEGER NOT NULL,  -- Its end or, while the tank is still filling, its start.
+    gauging TEXT NOT NULL,  -- JSON: the tank's contents before and after.
+    UNIQUE (tank, start_ms)
+);
+CREATE INDEX deliveries_by_time ON deliveries (tank, time_ms);
+
+-- People's corrections of the automatic matching. A receipt's newest is in force.
+CREATE TABLE receipt_matches (
+    id INTEGER PRIMARY KEY,
+    receipt_id INTEGER NOT NULL,
+    delivery_id INTEGER,  -- NULL: the receipt belongs to no gauged delivery.
+    time_ms INTEGER NOT NULL,
+    author TEXT NOT NULL,
+    note TEXT
+);
+CREATE INDEX matches_by_receipt ON receipt_matches (receipt_id, id);
+
+-- Fuel that people say left the tank during a delivery. A delivery's newest is in force.
+CREATE TABLE delivery_draws (
+    id INTEGER PRIMARY KEY,
+    delivery_id INTEGER NOT NULL,
+    volume_l REAL NOT NULL,
+    time_ms INTEGER NOT NULL,
+    author TEXT NOT NULL,
+    note TEXT
+);
+CREATE INDEX draws_by_delivery ON delivery_draws (delivery_id, id);
