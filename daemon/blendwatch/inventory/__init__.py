@@ -11,7 +11,7 @@ from blendwatch.inventory.receipts import (
     list_receipts,
     withdraw_receipt,
 )
-from blendwatch.inventory.reconciliation import Reconciliation, reconcile
+from blendwatch.inventory.reconciliation import Reconciliation, delivery_for, reconcile
 from blendwatch.inventory.stock import standard_volumes, with_volumes
 from blendwatch.inventory.suppliers import SupplierSummary
 from blendwatch.inventory.water import WaterFinding, water_finding
@@ -33,6 +33,7 @@ __all__ = [
     "add_receipt",
     "correction",
     "declare_drawn",
+    "delivery_for",
     "list_receipts",
     "match_receipt",
     "outflow",

@@ -45,6 +45,10 @@ class CheckedDelivery:
             return None
         return 100 * self.volume_difference_l / self.ticket.volume_l
 
+    @property
+    def message(self) -> str | None:
+        return " ".join([*self.findings.values(), *self.notes]) or None
+
     def published(self) -> dict[str, object]:
         delivery, load = self.delivery, self.load
         gauging = delivery.gauging
@@ -62,7 +66,7 @@ class CheckedDelivery:
             "volume_uncertainty_l": rounded(load.volume_uncertainty_l, 0) if gauged else None,
             "drawn_l": delivery.draw.volume_l if delivery.draw else None,
             "drawn_up_to_l": rounded(load.drawn_up_to_l or None, 0),
-            "bx_percent": None if bx is None else round(min(max(bx, 0.0), 100.0), 2),
+            "bx_percent": rounded(bx, 2),
             "bx_uncertainty_percent": rounded(bx_uncertainty, 2),
             "density_15c_kg_m3": rounded(density, 1),
             "density_uncertainty_kg_m3": rounded(density_uncertainty, 1),
@@ -75,7 +79,7 @@ class CheckedDelivery:
             "volume_difference_l": rounded(self.volume_difference_l, 0),
             "volume_difference_percent": rounded(self.volume_difference_percent, 2),
             "findings": list(self.findings),
-            "message": " ".join([*self.findings.values(), *self.notes]) or None,
+            "message": self.message,
             **{
                 f"{end}_{name}": getattr(contents, name)
                 for end, contents in (("before", gauging.before), ("after", gauging.after))
@@ -182,7 +186,7 @@ def _blend_finding(
         bx, uncertainty = load.bx
         if abs(bx - claimed) <= hypot(uncertainty, tolerance_percent):
             return None
-        return f"The load's Bx is {min(max(bx, 0), 100):.1f} +/- {uncertainty:.1f} %, and {says}."
+        return f"The load's Bx is {bx:.1f} +/- {uncertainty:.1f} %, and {says}."
     # Whatever its size, a load lies beyond the blend to which it moved the tank.
     old, new = blends(delivery)
     if not old or not new or abs(new.value - old.value) <= hypot(old.uncertainty, new.uncertainty):

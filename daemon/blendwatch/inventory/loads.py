@@ -70,8 +70,9 @@ def load_of(delivery: Delivery) -> Load:
         )
         return Figure(old.value + times * step, uncertainty)
 
+    bx = balance(*blends(delivery))
     return load._replace(
-        bx=balance(*blends(delivery)),
+        bx=bx and bx._replace(value=min(max(bx.value, 0.0), 100.0)),
         density_15c=balance(
             figure(before.density_15c_kg_m3, before.density_uncertainty_kg_m3),
             figure(after.density_15c_kg_m3, after.density_uncertainty_kg_m3),

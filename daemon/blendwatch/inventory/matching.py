@@ -2,6 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from blendwatch.calibration.results import check_range, check_text
 from blendwatch.errors import InputError
@@ -75,7 +76,7 @@ def match_receipt(
     by: str,
     now_ms: int,
     note: str | None = None,
-) -> None:
+) -> Receipt:
     """Puts a receipt with a delivery or, for None, with none. Earlier matches stay on record."""
     check_text("note", note)
     receipt = known_receipt(db, receipt_id)
@@ -97,18 +98,20 @@ def match_receipt(
     with db.transaction() as transaction:
         match = Match(delivery_id, Declaration(now_ms, by, note))
         deliveries.insert_match(transaction, receipt_id, match)
+    return receipt
 
 
 def declare_drawn(
     db: Database, delivery_id: int, volume_l: float, by: str, now_ms: int, note: str | None = None
-) -> None:
+) -> Delivery:
     """Records how much left the tank during a delivery. 0 says that none did."""
     check_text("note", note)
     check_range("volume drawn", volume_l, 0, TICKET_RANGES["volume_l"][1], "L")
-    known_delivery(db, delivery_id)
+    delivery = known_delivery(db, delivery_id)
     with db.transaction() as transaction:
         draw = Draw(volume_l, Declaration(now_ms, by, note))
         deliveries.insert_draw(transaction, delivery_id, draw)
+    return replace(delivery, draw=draw)
 
 
 def known_delivery(db: Database, number: int) -> Delivery:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from blendwatch.calibration.results import check_range, check_text
 from blendwatch.errors import InputError
@@ -82,7 +82,9 @@ def checked_ticket(ticket: Ticket) -> Ticket:
     for name, (low, high) in TICKET_RANGES.items():
         if (value := getattr(ticket, name)) is not None:
             check_range(name, value, low, high)
-    texts = {name: (getattr(ticket, name) or "").strip() or None for name in TICKET_TEXTS}
+    texts: dict[str, Any] = {
+        name: (getattr(ticket, name) or "").strip() or None for name in TICKET_TEXTS
+    }
     for name, text in texts.items():
         check_text(name, text)
     return replace(ticket, **texts)

@@ -26,6 +26,17 @@ class Reconciliation(NamedTuple):
     def suppliers(self) -> list[SupplierSummary]:
         return supplier_summaries(self.deliveries, self.unmatched)
 
+    def delivery_ids(self) -> dict[int, int]:
+        """The delivery of each matched receipt, by the receipt's id."""
+        return {r.id: checked.delivery.id for checked in self.deliveries for r in checked.receipts}
+
+    def published(self) -> dict[str, object]:
+        return {
+            "deliveries": [checked.published() for checked in self.deliveries],
+            "unmatched_receipts": [receipt.published() for receipt in self.unmatched],
+            "suppliers": [summary.published() for summary in self.suppliers()],
+        }
+
 
 def reconcile(
     site: Site,
@@ -60,3 +71,12 @@ def reconcile(
     found.deliveries.sort(key=lambda each: (each.delivery.time_ms, each.delivery.id))
     found.unmatched.sort(key=lambda receipt: (receipt.time_ms, receipt.id))
     return found
+
+
+def delivery_for(site: Site, db: Database, receipt: Receipt) -> CheckedDelivery | None:
+    """The delivery that a receipt is matched to."""
+    around = (receipt.time_ms - _MARGIN_MS, receipt.time_ms + _MARGIN_MS)
+    for checked in reconcile(site, db, [receipt.tank], *around).deliveries:
+        if any(each.id == receipt.id for each in checked.receipts):
+            return checked
+    return None

@@ -138,9 +138,10 @@ def insert_draw(transaction: Transaction, delivery_id: int, draw: Draw) -> None:
 
 def _select(db: Database, where: str, parameters: Row) -> list[Delivery]:
     found = []
-    for row in db.read(f"{_SELECT} WHERE {where} ORDER BY d.time_ms, d.id", parameters):
-        stored = db.parse_json(row[4])
+    rows = db.read(f"{_SELECT} WHERE {where} ORDER BY d.time_ms, d.id", parameters)
+    for number, tank, start_ms, time_ms, gauging, drawn_l, *declared in rows:
+        stored = db.parse_json(gauging)
         ends = {end: Contents(**stored[end]) for end in ("before", "after")}
-        draw = None if row[5] is None else Draw(row[5], Declaration(*row[6:]))
-        found.append(Delivery(*row[:4], Gauging(**stored | ends), draw))
+        draw = None if drawn_l is None else Draw(drawn_l, Declaration(*declared))
+        found.append(Delivery(number, tank, start_ms, time_ms, Gauging(**stored | ends), draw))
     return found

@@ -128,4 +128,7 @@ def insert_withdrawal(
 
 def _select(db: Database, where: str, parameters: Row) -> list[Receipt]:
     rows = db.read(f"{_SELECT} WHERE {where} ORDER BY r.time_ms, r.id", parameters)
-    return [Receipt(*row[:5], Ticket(**db.parse_json(row[5])), *row[6:]) for row in rows]
+    return [
+        Receipt(number, tank, time_ms, entered_ms, by, Ticket(**db.parse_json(ticket)), *rest)
+        for number, tank, time_ms, entered_ms, by, ticket, *rest in rows
+    ]
