@@ -22,6 +22,7 @@ from blendwatch.cli import (
     limits,
     notify,
     predict,
+    receipt,
     registers,
     report,
     run,
@@ -44,8 +45,8 @@ app = typer.Typer(
 
 # In the order in which a new user meets them.
 for module in (
-    *(demo, commission, run, status, alarms, notify, sample, calibrate, budget, export, report),
-    *(registers, user, store, convert, predict, limits, validate),
+    *(demo, commission, run, status, alarms, notify, sample, receipt, calibrate, budget),
+    *(export, report, registers, user, store, convert, predict, limits, validate),
 ):
     app.add_typer(module.app)
 
