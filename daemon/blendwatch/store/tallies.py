@@ -10,7 +10,7 @@ from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Verdict
 
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-QUANTITIES = ROLLED_UP
+QUANTITIES = ROLLED_UP  # Until web/api/schemas.py takes it from quantities.py.
 
 VALID = "bx_percent IS NOT NULL AND quality != 'bad'"  # Of a reading with a valid measurement.
 
@@ -24,7 +24,7 @@ _SUMS = {
 _LIMITS = ("min(bx_min_percent) AS bx_min_percent", "max(bx_max_percent) AS bx_max_percent")
 
 
-def of_readings(quantities: tuple[str, ...] = QUANTITIES) -> str:
+def of_readings(quantities: tuple[str, ...] = ROLLED_UP) -> str:
     """Aggregates that make a tally of rows of `readings`."""
     columns = [*(f"{sql} AS {name}" for name, sql in _SUMS.items()), *_LIMITS]
     for q in quantities:
@@ -33,7 +33,7 @@ def of_readings(quantities: tuple[str, ...] = QUANTITIES) -> str:
     return ", ".join(columns)
 
 
-def of_rollup(quantities: tuple[str, ...] = QUANTITIES) -> str:
+def of_rollup(quantities: tuple[str, ...] = ROLLED_UP) -> str:
     """The tally that a row of `rollups` holds."""
     columns = [*_SUMS, "bx_min_percent", "bx_max_percent"]
     for q in quantities:
@@ -43,7 +43,7 @@ def of_rollup(quantities: tuple[str, ...] = QUANTITIES) -> str:
     return ", ".join(columns)
 
 
-def merged(quantities: tuple[str, ...] = QUANTITIES, *, by_time: bool = False) -> str:
+def merged(quantities: tuple[str, ...] = ROLLED_UP, *, by_time: bool = False) -> str:
     """Aggregates that make one tally of several.
 
     `by_time` weighs each by its readings' interval, so that a spell of quick readings does not
@@ -62,7 +62,7 @@ def merged(quantities: tuple[str, ...] = QUANTITIES, *, by_time: bool = False) -
 def as_rollup() -> dict[str, str]:
     """For each column of `rollups` but its key, the SQL that gives it from a tally."""
     columns = {name: name for name in (*_SUMS, "bx_min_percent", "bx_max_percent")}
-    for q in QUANTITIES:
+    for q in ROLLED_UP:
         columns[f"{q}_low"] = f"{q}_low"
         columns[f"{q}_spread"] = f"{q}_high - {q}_low"
         columns[f"{q}_excess"] = f"{q}_sum - {q}_low * {q}_count"

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Verdict
 from blendwatch.store import tallies
 from blendwatch.store.database import Database, Row
 from blendwatch.store.readings import STORED_DECIMALS
 from blendwatch.store.rollups import LONG_SPAN, SLOT_MS
-from blendwatch.store.tallies import QUANTITIES, VERDICTS
+from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import DAY_MS, HOUR_MS
 
 _LONGEST_FROM_READINGS_MS = 36 * HOUR_MS
@@ -55,7 +56,7 @@ def trend(
     start_ms: int,
     end_ms: int,
     points: int,
-    quantities: tuple[str, ...] = QUANTITIES,
+    quantities: tuple[str, ...] = ROLLED_UP,
 ) -> Trend:
     """About `points` buckets at most. The range is widened to whole rollups where they serve."""
     step_ms = _rounded_up(end_ms - start_ms, points * 100) // points
@@ -86,7 +87,7 @@ def total(
 
 
 def quarter_hours(
-    db: Database, tank: str, start_ms: int, end_ms: int, quantities: tuple[str, ...] = QUANTITIES
+    db: Database, tank: str, start_ms: int, end_ms: int, quantities: tuple[str, ...] = ROLLED_UP
 ) -> Iterator[Bucket]:
     """Every quarter hour of the range that has readings, fetched ten days at a time."""
     [(oldest_ms,)] = db.read(

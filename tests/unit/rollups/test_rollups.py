@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from blendwatch.store import Database, rollups, trends
-from blendwatch.store.tallies import QUANTITIES, VERDICTS
+from blendwatch.quantities import QUANTITIES, ROLLED_UP
+from blendwatch.store import Database, flag_rollups, rollups, trends
+from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
 from support.history import MARCH_MS, fold_and_prune, reading, store
 
@@ -50,7 +51,10 @@ def test_totals_are_the_same_in_any_order_and_however_much_is_folded(
         for _ in range(batches):
             rollups.catch_up(db, batch)
         total = trends.total(db, tank, MARCH_MS, MARCH_MS + DAY_MS, ("bx_percent",))
+        flagged = flag_rollups.by_tank(db, MARCH_MS, MARCH_MS + DAY_MS)[tank]
         [coarse] = buckets(trends.trend(db, tank, MARCH_MS, MARCH_MS + 400 * DAY_MS, 10))
+    assert sum(each.seconds for each in flagged) == 10 * len(own)
+    assert sum(each.seconds for each in flagged if each.quality == "good") == 10 * len(values)
     for bucket in (total, coarse):
         assert bucket.readings == len(own)
         assert bucket.measured_s == 10 * len(values)
@@ -60,12 +64,20 @@ def test_totals_are_the_same_in_any_order_and_however_much_is_folded(
 
 
 def test_every_quantity_keeps_its_own_column(db):
-    numbers = {name: 10.0 + place for place, name in enumerate(QUANTITIES)}
+    numbers = {name: 10.0 + place for place, name in enumerate(ROLLED_UP)}
     one = reading(MARCH_MS)
     store(db, [one._replace(estimate=one.estimate._replace(**numbers))])
     fold_and_prune(db)
-    total = trends.total(db, "T1", MARCH_MS, MARCH_MS + DAY_MS, QUANTITIES)
+    total = trends.total(db, "T1", MARCH_MS, MARCH_MS + DAY_MS, ROLLED_UP)
     assert total.values == {name: (value,) * 3 for name, value in numbers.items()}
+
+
+def test_years_of_the_largest_tank_do_not_overflow(db):
+    largest = QUANTITIES["volume_l"].high
+    store(db, every(DAY_MS, 0, 100 * DAY_MS, volume_l=largest))
+    fold_and_prune(db)
+    total = trends.total(db, "T1", MARCH_MS, MARCH_MS + 100 * DAY_MS, ("volume_l",))
+    assert total.values["volume_l"] == (largest,) * 3
 
 
 def test_a_spell_of_quick_readings_does_not_sway_the_mean(db):
@@ -134,3 +146,5 @@ def test_pruning_keeps_the_retention_whatever_the_clock_says(db, clock_day, days
     fold_and_prune(db)
     rollups.prune(db, 0.1, MARCH_MS + clock_day * DAY_MS)
     assert days <= days_kept(db, points=2000) <= days_kept(db, points=60) < days + 0.25
+    [flagged] = flag_rollups.by_tank(db, MARCH_MS, MARCH_MS + 60 * DAY_MS)["T1"]
+    assert flagged.seconds / 86_400 == pytest.approx(days_kept(db, points=2000))

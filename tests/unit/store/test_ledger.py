@@ -2,11 +2,12 @@ import sqlite3
 from contextlib import closing
 
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from blendwatch.events import Alarm, Event
-from blendwatch.reading import DECIMALS, Estimate, Raw, Reading
+from blendwatch.quantities import QUANTITIES, RAW_DECIMALS
+from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.store import Database, StoreError, positions, readings, rollups, salvage
 from blendwatch.store import ledger as ledger_module
 from blendwatch.store.files import open_read_only
@@ -32,13 +33,17 @@ def allow_inserts(db):
 
 
 def test_published_numbers_come_back_from_the_store_exactly(ledger):
-    @given(
-        st.lists(st.none() | st.floats(-1e5, 1e5), min_size=len(DECIMALS), max_size=len(DECIMALS))
-    )
-    def round_trip(numbers):
-        rounded = [n and round(n, d) for n, d in zip(numbers, DECIMALS.values(), strict=True)]
-        estimate = Estimate(*rounded, "watch", "uncertain", ("frozen", "extrapolated"), 3)
-        raw = Raw(capacitance_pf=112.34567, probe_c=-3.2101)
+    def numbers(decimals):
+        def rounded(places):
+            return st.none() | st.floats(-1e5, 1e5).map(lambda value: round(value, places))
+
+        return st.fixed_dictionaries({name: rounded(places) for name, places in decimals.items()})
+
+    @settings(max_examples=30)
+    @given(numbers({name: q.decimals for name, q in QUANTITIES.items()}), numbers(RAW_DECIMALS))
+    def round_trip(estimated, measured):
+        words = {"cloud_risk": "watch", "quality": "uncertain", "flags": ("frozen", "extrapolated")}
+        estimate, raw = Estimate(**estimated, **words, calibration=3), Raw(**measured)
         reading = Reading(
             "T1", START_MS, ledger.next_seq("T1"), 9.99, raw, estimate, 6.6, None, "fail"
         )

@@ -76,6 +76,27 @@ def test_past_the_budget_the_oldest_readings_go_counted_and_events_stay(ledger):
     assert ledger.db.path.stat().st_size <= room
 
 
+@pytest.mark.parametrize("lagging", rollups.POSITION_COLUMNS.values())
+@pytest.mark.parametrize("cause", ["age", "budget"])
+def test_a_reading_is_never_pruned_before_it_is_in_every_summary(ledger, cause, lagging):
+    record_readings(ledger, 1500)
+    run_for_hours(ledger, 30)
+    with ledger.db.transaction() as transaction:
+        transaction.execute(f"UPDATE rollup_position SET {lagging} = 200")
+    if cause == "age":
+        repeat(lambda: retention.prune_by_age(ledger, 1, []))
+    else:
+        repeat(lambda: retention.prune_to_budget(ledger, 0, []))
+    assert stored_seqs(ledger)[0] == 201
+
+
+def test_the_newest_1000_readings_stay_whatever_else_fills_the_budget(ledger):
+    record_readings(ledger, 1500)
+    repeat(lambda: rollups.catch_up(ledger.db))
+    repeat(lambda: retention.prune_to_budget(ledger, 0, []))
+    assert stored_seqs(ledger) == list(range(501, 1501))
+
+
 def test_seq_counts_on_after_all_of_a_tanks_readings_were_pruned(tmp_path):
     with open_ledger(tmp_path) as ledger:
         record_readings(ledger, 3, tank="idle")
