@@ -255,8 +255,8 @@ def _print_deliveries(site: "Site", found: list["CheckedDelivery"]) -> None:
             _cell(volume, checked.load.volume_l),
             _cell(_PERCENT, *(checked.load.bx or (None, None))),
             ", ".join(str(receipt.id) for receipt in checked.receipts) or "none",
-            _cell(volume, checked.ticket and checked.ticket.volume_l),
-            _cell(_PERCENT, checked.ticket and checked.ticket.bx_percent),
+            _cell(volume, checked.ticket.volume_l if checked.ticket else None),
+            _cell(_PERCENT, checked.ticket.bx_percent if checked.ticket else None),
             ", ".join(checked.findings),
         )
         for checked in found

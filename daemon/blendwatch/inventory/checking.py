@@ -5,7 +5,7 @@ from dataclasses import dataclass, fields
 from math import hypot
 from typing import NamedTuple
 
-from blendwatch.inventory.loads import LEAST_SHARE, Load, blends, load_of
+from blendwatch.inventory.loads import LEAST_SHARE, Load, load_of
 from blendwatch.site.alarms import AlarmSettings
 from blendwatch.store.deliveries import Contents, Delivery, Gauging
 from blendwatch.store.receipts import Receipt, Ticket
@@ -83,8 +83,10 @@ class CheckedDelivery:
             **{
                 f"{end}_{name}": getattr(contents, name)
                 for end, contents in (("before", gauging.before), ("after", gauging.after))
-                for name in ("level_mm", "temperature_c", "volume_l", "bx_percent")
+                for name in ("level_mm", "temperature_c", "volume_l")
             },
+            "before_bx_percent": rounded(gauging.bx and gauging.bx.before, 2),
+            "after_bx_percent": rounded(gauging.bx and gauging.bx.after, 2),
         }
 
 
@@ -188,16 +190,16 @@ def _blend_finding(
             return None
         return f"The load's Bx is {bx:.1f} +/- {uncertainty:.1f} %, and {says}."
     # Whatever its size, a load lies beyond the blend to which it moved the tank.
-    old, new = blends(delivery)
-    if not old or not new or abs(new.value - old.value) <= hypot(old.uncertainty, new.uncertainty):
+    if not delivery.gauging.bx:
         return None
-    sign = 1 if new.value > old.value else -1
-    if sign * (new.value - claimed) <= hypot(new.uncertainty, tolerance_percent):
+    before, after, common, own = delivery.gauging.bx
+    sign, uncertainty = 1 if after > before else -1, hypot(common, own)
+    moved = abs(after - before) > hypot(own, own)
+    if not moved or sign * (after - claimed) <= hypot(uncertainty, tolerance_percent):
         return None
     return (
-        f"The load took the tank from {old.value:.1f} % to {new.value:.1f} +/- "
-        f"{new.uncertainty:.1f} %, so its own Bx is {'higher' if sign > 0 else 'lower'} still, "
-        f"and {says}."
+        f"The load took the tank from {before:.1f} % to {after:.1f} +/- {uncertainty:.1f} %, "
+        f"so its own Bx is {'higher' if sign > 0 else 'lower'} still, and {says}."
     )
 
 

@@ -78,8 +78,9 @@ def outflow_of(quarters: Iterable[Bucket]) -> Outflow | None:
         if unread_ms > _GAP_INTERVALS * 1000 * quarter.interval_s and high_l < lowest_l:
             left.by_verdict_l["unknown"] += lowest_l - high_l
             lowest_l = high_l
-        left.add(max(0.0, lowest_l - low_l), quarter)
-        rising = high_l > lowest_l * (1 + _LEAST_RISE * (not rising))
+        if not (rising and high_l > lowest_l):
+            left.add(max(0.0, lowest_l - low_l), quarter)
+            rising = high_l > lowest_l * (1 + _LEAST_RISE)
         lowest_l = high_l if rising else min(lowest_l, low_l)
         previous = quarter
     return left

@@ -3,13 +3,13 @@
 from math import hypot
 from typing import NamedTuple
 
-from blendwatch.store.deliveries import Delivery
+from blendwatch.store.deliveries import Change, Delivery
 
 # Below this share of the tank, one unmixed layer at the cell outweighs the whole load.
 LEAST_SHARE = 0.1
 # Expanded uncertainties that are judgements, not measurements.
 _TABLE_UNCERTAINTY = 0.002  # Of a difference of two volumes, as a share of it.
-_MIXING_UNCERTAINTY = 0.1  # Of the load's difference from the heel, as a share of it.
+_MIXING_UNCERTAINTY = 0.1  # The share of the heel that may not have mixed with the load.
 
 
 class Figure(NamedTuple):
@@ -57,37 +57,19 @@ def load_of(delivery: Delivery) -> Load:
         """The load's difference from the heel, over the tank's. What left was half-way mixed."""
         return (full_l + drawn_l / 2) / (full_l - heel_l + drawn_l)
 
-    def balance(old: Figure | None, new: Figure | None) -> Figure | None:
-        if old is None or new is None:
-            return None
-        step, times = new.value - old.value, gain(drawn_l)
-        # The two errors are taken as independent. Whatever they share only makes this too wide.
+    def balance(change: Change) -> Figure:
+        step, times = change.after - change.before, gain(drawn_l)
         uncertainty = hypot(
-            times * new.uncertainty,
-            (times - 1) * old.uncertainty,
-            times * step * hypot(uncertainty_l / volume_l, _MIXING_UNCERTAINTY * (1 - 1 / times)),
+            change.common_uncertainty,
+            change.own_uncertainty * hypot(times, times - 1),
+            times * step * uncertainty_l / volume_l,
+            (times - 1) * step * _MIXING_UNCERTAINTY,
             (times - gain(drawn_l + undeclared_l)) * step,
         )
-        return Figure(old.value + times * step, uncertainty)
+        return Figure(change.before + times * step, uncertainty)
 
-    bx = balance(*blends(delivery))
+    bx = gauging.bx and balance(gauging.bx)
     return load._replace(
         bx=bx and bx._replace(value=min(max(bx.value, 0.0), 100.0)),
-        density_15c=balance(
-            figure(before.density_15c_kg_m3, before.density_uncertainty_kg_m3),
-            figure(after.density_15c_kg_m3, after.density_uncertainty_kg_m3),
-        ),
+        density_15c=gauging.density_15c and balance(gauging.density_15c),
     )
-
-
-def blends(delivery: Delivery) -> tuple[Figure | None, Figure | None]:
-    """The tank's Bx before the delivery, and once it had settled."""
-    before, after = delivery.gauging.before, delivery.gauging.after
-    return (
-        figure(before.bx_percent, before.bx_uncertainty_percent),
-        figure(after.bx_percent, after.bx_uncertainty_percent),
-    )
-
-
-def figure(value: float | None, uncertainty: float | None) -> Figure | None:
-    return None if value is None or uncertainty is None else Figure(value, uncertainty)

@@ -1,16 +1,16 @@
 """Which delivery each receipt is for. The order in which they were recorded plays no part."""
 
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from blendwatch.calibration.results import check_range, check_text
 from blendwatch.errors import InputError
 from blendwatch.inventory.loads import load_of
 from blendwatch.inventory.receipts import TICKET_RANGES, known_receipt
-from blendwatch.store import Database, deliveries
-from blendwatch.store.deliveries import Declaration, Delivery, Draw, Match
-from blendwatch.store.receipts import Receipt
+from blendwatch.store import Database, deliveries, receipts
+from blendwatch.store.deliveries import Delivery, Draw
+from blendwatch.store.receipts import Declaration, Receipt
 from blendwatch.times import DAY_MS, HOUR_MS
 
 FARTHEST_MATCH_MS = 7 * DAY_MS  # That a person may make.
@@ -21,15 +21,15 @@ _LIKE_VOLUME = 0.1
 
 
 def match_receipts(
-    gauged: Sequence[Delivery], receipts: Sequence[Receipt], corrected: Mapping[int, Match]
+    gauged: Sequence[Delivery], standing: Sequence[Receipt]
 ) -> dict[int, list[Receipt]]:
     """The receipts of each of one tank's deliveries, by its id. `gauged` is in order of time."""
     matched: dict[int, list[Receipt]] = {delivery.id: [] for delivery in gauged}
     volumes_l = {delivery.id: load_of(delivery).volume_l for delivery in gauged}
     ends_ms = [delivery.time_ms for delivery in gauged]
     candidates = []
-    for receipt in receipts:
-        if match := corrected.get(receipt.id):
+    for receipt in standing:
+        if match := receipt.match:
             if match.delivery_id in matched:
                 matched[match.delivery_id].append(receipt)
             continue
@@ -96,9 +96,8 @@ def match_receipt(
                 f"{FARTHEST_MATCH_MS // DAY_MS} days apart. {again} time."
             )
     with db.transaction() as transaction:
-        match = Match(delivery_id, Declaration(now_ms, by, note))
-        deliveries.insert_match(transaction, receipt_id, match)
-    return receipt
+        receipts.insert_match(transaction, receipt_id, delivery_id, Declaration(now_ms, by, note))
+    return known_receipt(db, receipt_id)
 
 
 def declare_drawn(

@@ -8,7 +8,6 @@ from blendwatch.inventory.matching import FARTHEST_MATCH_MS, match_receipts
 from blendwatch.inventory.suppliers import SupplierSummary, supplier_summaries
 from blendwatch.site import Site
 from blendwatch.store import Database, deliveries, receipts
-from blendwatch.store.deliveries import Match
 from blendwatch.store.receipts import ALL_TIME_MS, Receipt
 from blendwatch.times import DAY_MS
 
@@ -21,7 +20,6 @@ class Reconciliation(NamedTuple):
 
     deliveries: list[CheckedDelivery]
     unmatched: list[Receipt]
-    corrected: dict[int, Match]  # The matches that people made, by the receipt's id.
 
     def suppliers(self) -> list[SupplierSummary]:
         return supplier_summaries(self.deliveries, self.unmatched)
@@ -46,7 +44,7 @@ def reconcile(
     end_ms: int = ALL_TIME_MS,
 ) -> Reconciliation:
     """What ended from `start_ms` up to `end_ms`. None stands for every tank of the site."""
-    found = Reconciliation([], [], {})
+    found = Reconciliation([], [])
     if not db.exists():
         return found
     around = (start_ms - _MARGIN_MS, end_ms + _MARGIN_MS)
@@ -55,8 +53,7 @@ def reconcile(
         settings = site.alarms.changed_by(tank.alarms) if tank else site.alarms
         gauged = deliveries.between(db, tank_id, *around)
         standing = receipts.standing(db, tank_id, *around)
-        found.corrected.update(deliveries.matches(db, tank_id, *around))
-        matched = match_receipts(gauged, standing, found.corrected)
+        matched = match_receipts(gauged, standing)
         found.deliveries.extend(
             check_delivery(delivery, matched[delivery.id], settings, site.units)
             for delivery in gauged

@@ -5,7 +5,7 @@ from dataclasses import asdict, dataclass
 from typing import Literal, NamedTuple
 
 from blendwatch.store.database import Database, Row, Transaction
-from blendwatch.store.receipts import ALL_TIME_MS
+from blendwatch.store.receipts import ALL_TIME_MS, Declaration
 
 Stage = Literal["filling", "settling", "settled"]
 
@@ -19,10 +19,15 @@ class Contents:
     volume_l: float | None = None
     standard_volume_l: float | None = None
     volume_uncertainty_l: float | None = None
-    bx_percent: float | None = None
-    bx_uncertainty_percent: float | None = None
-    density_15c_kg_m3: float | None = None
-    density_uncertainty_kg_m3: float | None = None
+
+
+class Change(NamedTuple):
+    """A figure of the tank's fuel before a delivery, and once it had settled."""
+
+    before: float
+    after: float
+    common_uncertainty: float  # Of the error that both share, such as the calibration's.
+    own_uncertainty: float  # Of what each has apart from that.
 
 
 @dataclass(frozen=True)
@@ -31,32 +36,19 @@ class Gauging:
 
     stage: Stage
     before: Contents
-    after: Contents = Contents()  # Volumes at the top of the rise; the blend once settled.
+    after: Contents = Contents()  # At the top of the rise.
+    bx: Change | None = None
+    density_15c: Change | None = None
     settled_ms: int | None = None
     # The most that would have left meanwhile, at the rate seen just before or just after.
     drawn_up_to_l: float = 0.0
     unread: bool = False  # The level was not read for a part of it.
 
 
-class Declaration(NamedTuple):
-    """Who declared something about a delivery or a receipt, when and why."""
-
-    time_ms: int
-    by: str
-    note: str | None = None
-
-
 class Draw(NamedTuple):
     """Fuel that someone says left the tank during a delivery."""
 
     volume_l: float
-    declared: Declaration
-
-
-class Match(NamedTuple):
-    """The delivery that someone says a receipt is for. None says that it is for none."""
-
-    delivery_id: int | None
     declared: Declaration
 
 
@@ -79,10 +71,9 @@ _SELECT = (
 )
 
 
-def revision(db: Database) -> tuple[int | None, ...]:
-    """Changes with every receipt, withdrawal, match and declared draw. Cheap enough to poll."""
-    tables = ("receipts", "receipt_withdrawals", "receipt_matches", "delivery_draws")
-    return db.read("SELECT " + ", ".join(f"(SELECT max(id) FROM {name})" for name in tables))[0]
+def last_draw_id(db: Database) -> int:
+    """Changes with every declared draw. Cheap enough to poll."""
+    return int(db.read("SELECT coalesce(max(id), 0) FROM delivery_draws")[0][0])
 
 
 def between(db: Database, tank: str, start_ms: int, end_ms: int) -> list[Delivery]:
@@ -100,17 +91,6 @@ def by_start(db: Database, tank: str, start_ms: int) -> Delivery | None:
     return found[0] if found else None
 
 
-def matches(db: Database, tank: str, start_ms: int, end_ms: int) -> dict[int, Match]:
-    """The corrected matches of a tank's receipts in a period, by the receipt's id."""
-    rows = db.read(
-        "SELECT receipt_id, delivery_id, m.time_ms, m.author, note"
-        " FROM receipts r JOIN receipt_matches m ON receipt_id = r.id"
-        " WHERE tank = ? AND r.time_ms >= ? AND r.time_ms < ? ORDER BY m.id",
-        (tank, start_ms, end_ms),
-    )
-    return {row[0]: Match(row[1], Declaration(*row[2:])) for row in rows}
-
-
 def save(
     transaction: Transaction, tank: str, start_ms: int, time_ms: int, gauging: Gauging
 ) -> None:
@@ -119,13 +99,6 @@ def save(
         "INSERT INTO deliveries VALUES (NULL, ?, ?, ?, ?) ON CONFLICT (tank, start_ms)"
         " DO UPDATE SET time_ms = excluded.time_ms, gauging = excluded.gauging",
         (tank, start_ms, time_ms, json.dumps(asdict(gauging), allow_nan=False)),
-    )
-
-
-def insert_match(transaction: Transaction, receipt_id: int, match: Match) -> None:
-    transaction.execute(
-        "INSERT INTO receipt_matches VALUES (NULL, ?, ?, ?, ?, ?)",
-        (receipt_id, match.delivery_id, *match.declared),
     )
 
 
@@ -142,6 +115,9 @@ def _select(db: Database, where: str, parameters: Row) -> list[Delivery]:
     for number, tank, start_ms, time_ms, gauging, drawn_l, *declared in rows:
         stored = db.parse_json(gauging)
         ends = {end: Contents(**stored[end]) for end in ("before", "after")}
+        changes = {name: stored[name] and Change(*stored[name]) for name in ("bx", "density_15c")}
         draw = None if drawn_l is None else Draw(drawn_l, Declaration(*declared))
-        found.append(Delivery(number, tank, start_ms, time_ms, Gauging(**stored | ends), draw))
+        found.append(
+            Delivery(number, tank, start_ms, time_ms, Gauging(**stored | ends | changes), draw)
+        )
     return found

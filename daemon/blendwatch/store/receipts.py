@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import asdict, dataclass, replace
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from blendwatch.store.database import Database, Row, Transaction
 from blendwatch.times import rfc3339
@@ -25,6 +25,22 @@ class Ticket:
     note: str | None = None
 
 
+class Declaration(NamedTuple):
+    """Who declared something about a receipt or a delivery, when and why."""
+
+    time_ms: int
+    by: str
+    note: str | None = None
+
+
+class Match(NamedTuple):
+    """The delivery that someone says a receipt is for. None says that it is for none."""
+
+    delivery_id: int | None
+    delivery_start_ms: int | None
+    declared: Declaration
+
+
 @dataclass(frozen=True)
 class Receipt:
     """A ticket on record: for which tank and time, who entered it, and whether it stands."""
@@ -36,9 +52,15 @@ class Receipt:
     by: str
     ticket: Ticket
     query: str | None = None  # Why one of its figures looks mistyped.
+    match: Match | None = None  # None leaves it to the automatic matching.
     withdrawn_ms: int | None = None
     withdrawn_by: str | None = None
     reason: str | None = None
+
+    @property
+    def delivery_ms(self) -> int | None:
+        """The start of the delivery that someone has put it with."""
+        return self.match.delivery_start_ms if self.match else None
 
     @property
     def status(self) -> Literal["entered", "queried", "withdrawn"]:
@@ -56,38 +78,53 @@ class Receipt:
             "status": self.status,
             "query": self.query,
             **asdict(self.ticket),
+            "matched_by": self.match.declared.by if self.match else None,
+            "match_note": self.match.declared.note if self.match else None,
             "withdrawn": None if self.withdrawn_ms is None else rfc3339(self.withdrawn_ms),
             "withdrawn_by": self.withdrawn_by,
             "reason": self.reason,
         }
 
 
-_SELECT = (
-    "SELECT r.id, tank, r.time_ms, entered_ms, r.author, ticket, query, w.time_ms, w.author, reason"
-    " FROM receipts r LEFT JOIN receipt_withdrawals w ON receipt_id = r.id"
-)
+_SELECT = """
+    SELECT r.id, r.tank, r.time_ms, entered_ms, r.author, ticket, query,
+        w.time_ms, w.author, reason, delivery_id, start_ms, m.time_ms, m.author, m.note
+    FROM receipts r
+    LEFT JOIN receipt_withdrawals w ON w.receipt_id = r.id
+    LEFT JOIN receipt_matches m
+        ON m.id = (SELECT max(id) FROM receipt_matches WHERE receipt_id = r.id)
+    LEFT JOIN deliveries d ON d.id = delivery_id
+"""
 
 
-def revision(db: Database) -> tuple[int, int]:
-    """The last receipt's id and the last withdrawal's. Cheap enough to poll."""
-    [(entered, withdrawn)] = db.read(
-        "SELECT (SELECT max(id) FROM receipts), (SELECT max(id) FROM receipt_withdrawals)"
-    )
-    return entered or 0, withdrawn or 0
+def revision(db: Database) -> tuple[int, ...]:
+    """The ids of the last receipt, withdrawal and match. Cheap enough to poll."""
+    tables = ("receipts", "receipt_withdrawals", "receipt_matches")
+    last_ids = (f"(SELECT coalesce(max(id), 0) FROM {table})" for table in tables)
+    return db.read(f"SELECT {', '.join(last_ids)}")[0]
 
 
-def changed_since(db: Database, earlier_revision: tuple[int, int]) -> list[Receipt]:
-    """The receipts that were entered or withdrawn after that revision, by time."""
+def changed_since(db: Database, earlier_revision: tuple[int, ...]) -> list[Receipt]:
+    """The receipts that were entered, withdrawn or matched after that revision, by time."""
     where = (
         "r.id IN (SELECT id FROM receipts WHERE id > ?"
-        " UNION SELECT receipt_id FROM receipt_withdrawals WHERE id > ?)"
+        " UNION SELECT receipt_id FROM receipt_withdrawals WHERE id > ?"
+        " UNION SELECT receipt_id FROM receipt_matches WHERE id > ?)"
     )
     return _select(db, where, earlier_revision)
 
 
+def newest(db: Database, tank: str, limit: int) -> list[Receipt]:
+    """A tank's last receipts, the newest first, withdrawn ones too."""
+    where = (
+        "r.id IN (SELECT id FROM receipts WHERE tank = ? ORDER BY time_ms DESC, id DESC LIMIT ?)"
+    )
+    return _select(db, where, (tank, limit))[::-1]
+
+
 def between(db: Database, tank: str, start_ms: int = 0, end_ms: int = ALL_TIME_MS) -> list[Receipt]:
     """A tank's receipts from `start_ms` up to `end_ms` by time, withdrawn ones too."""
-    return _select(db, "tank = ? AND r.time_ms >= ? AND r.time_ms < ?", (tank, start_ms, end_ms))
+    return _select(db, "r.tank = ? AND r.time_ms >= ? AND r.time_ms < ?", (tank, start_ms, end_ms))
 
 
 def standing(
@@ -126,9 +163,21 @@ def insert_withdrawal(
     )
 
 
+def insert_match(
+    transaction: Transaction, number: int, delivery_id: int | None, declared: Declaration
+) -> None:
+    transaction.execute(
+        "INSERT INTO receipt_matches VALUES (NULL, ?, ?, ?, ?, ?)", (number, delivery_id, *declared)
+    )
+
+
 def _select(db: Database, where: str, parameters: Row) -> list[Receipt]:
     rows = db.read(f"{_SELECT} WHERE {where} ORDER BY r.time_ms, r.id", parameters)
-    return [
-        Receipt(number, tank, time_ms, entered_ms, by, Ticket(**db.parse_json(ticket)), *rest)
-        for number, tank, time_ms, entered_ms, by, ticket, *rest in rows
-    ]
+    return [_receipt(row, Ticket(**db.parse_json(row[5]))) for row in rows]
+
+
+def _receipt(row: Row, ticket: Ticket) -> Receipt:
+    number, tank, time_ms, entered_ms, by, _, query, *rest = row
+    withdrawal, (delivery_id, start_ms, *declared) = rest[:3], rest[3:]
+    match = None if declared[0] is None else Match(delivery_id, start_ms, Declaration(*declared))
+    return Receipt(number, tank, time_ms, entered_ms, by, ticket, query, match, *withdrawal)

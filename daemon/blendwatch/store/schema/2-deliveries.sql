@@ -9,17 +9,6 @@ CREATE TABLE deliveries (
 );
 CREATE INDEX deliveries_by_time ON deliveries (tank, time_ms);
 
--- People's corrections of the automatic matching. A receipt's newest is in force.
-CREATE TABLE receipt_matches (
-    id INTEGER PRIMARY KEY,
-    receipt_id INTEGER NOT NULL,
-    delivery_id INTEGER,  -- NULL: the receipt belongs to no gauged delivery.
-    time_ms INTEGER NOT NULL,
-    author TEXT NOT NULL,
-    note TEXT
-);
-CREATE INDEX matches_by_receipt ON receipt_matches (receipt_id, id);
-
 -- Fuel that people say left the tank during a delivery. A delivery's newest is in force.
 CREATE TABLE delivery_draws (
     id INTEGER PRIMARY KEY,

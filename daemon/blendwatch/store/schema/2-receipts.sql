@@ -18,6 +18,17 @@ CREATE TABLE receipt_withdrawals (
     reason TEXT
 );
 
+-- People's corrections of the automatic matching. A receipt's newest is in force.
+CREATE TABLE receipt_matches (
+    id INTEGER PRIMARY KEY,
+    receipt_id INTEGER NOT NULL,
+    delivery_id INTEGER,  -- NULL: the receipt belongs to no gauged delivery.
+    time_ms INTEGER NOT NULL,
+    author TEXT NOT NULL,
+    note TEXT
+);
+CREATE INDEX matches_by_receipt ON receipt_matches (receipt_id, id);
+
 -- A row under an id that is taken is ignored, not refused: salvage may offer one twice.
 CREATE TRIGGER receipts_stay BEFORE DELETE ON receipts
 BEGIN SELECT RAISE(ABORT, 'a receipt cannot be deleted'); END;
