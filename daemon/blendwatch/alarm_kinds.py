@@ -4,6 +4,8 @@ from typing import NamedTuple
 
 
 class Kind(NamedTuple):
+    """The words for one kind of alarm."""
+
     title: str
     advice: str
 
@@ -78,9 +80,15 @@ KINDS = TANK_KINDS | {
     "store_damaged": Kind(
         "Store damaged", "Check the disk, then move the damaged file out of the data folder."
     ),
+    "store_inherited": Kind(
+        "Store of another site",
+        "If this computer was cloned, stop the daemon and remove the data folder, with its "
+        "calibrations. If the site was only renamed, acknowledge this.",
+    ),
     "reload_refused": Kind(
         "Site file refused", "Mend it with the help of `blendwatch check`, and reload."
     ),
+    "service_down": Kind("Service down", "Mend the cause. The daemon keeps trying by itself."),
     "clock_doubtful": Kind(
         "Clock doubtful", "Set the computer's clock, and check its time server."
     ),

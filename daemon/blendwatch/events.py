@@ -49,6 +49,7 @@ class Alarm:
     reason: str | None = None  # Why it is shelved or out of service.
     shelved_as: Severity | None = None  # A rise above this severity ends the shelf.
     count: int = 0  # For an alarm about losses: the running total that it has reported.
+    replayed: bool = False  # It rose in a replay, so nobody is notified of it.
 
     @property
     def listed(self) -> bool:

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from blendwatch.alarms import lifecycle
-from blendwatch.alarms.board import Board
+from blendwatch.alarms.registry import AlarmRegistry
 from blendwatch.errors import InputError, suggest
 from blendwatch.events import OUT_OF_SERVICE, Action, Alarm
 from blendwatch.times import HOUR_MS, Moment
@@ -19,25 +19,29 @@ _STATES = {
 
 
 def act(
-    board: Board, action: Action, tanks: Collection[str], max_shelve_h: float, now: Moment
+    registry: AlarmRegistry,
+    action: Action,
+    tanks: Collection[str],
+    max_shelve_h: float,
+    now: Moment,
 ) -> None:
     action = _tidied(action)
     if action.verb in ("out_of_service", "in_service"):
-        _change_service(board, action, tanks, now)
+        _change_service(registry, action, tanks, now)
         return
-    alarms = _chosen(board, action, tanks)
+    alarms = _chosen(registry, action, tanks)
     if action.verb == "shelve":
         until_ms, reason = _shelf_end(action, max_shelve_h, now), _reason(action)
         for alarm in alarms:
             shelved = lifecycle.shelved(alarm, until_ms, reason)
-            board.record("shelved", shelved, now, action.by, action.note)
+            registry.record("shelved", shelved, now, action.by, action.note)
     elif action.verb == "unshelve":
         for alarm in alarms:
-            board.record("unshelved", lifecycle.resumed(alarm), now, action.by, action.note)
+            registry.record("unshelved", lifecycle.resumed(alarm), now, action.by, action.note)
     else:
         for alarm in alarms:
             seen = lifecycle.acknowledged(alarm, action.by)
-            board.record("acknowledged", seen, now, action.by, action.note)
+            registry.record("acknowledged", seen, now, action.by, action.note)
 
 
 def _tidied(action: Action) -> Action:
@@ -55,11 +59,11 @@ def _reason(action: Action) -> str:
     return action.note
 
 
-def _chosen(board: Board, action: Action, tanks: Collection[str]) -> list[Alarm]:
+def _chosen(registry: AlarmRegistry, action: Action, tanks: Collection[str]) -> list[Alarm]:
     if action.verb not in _STATES:
         raise InputError(f"{action.verb!r} is not an action. {suggest(action.verb, _STATES)}")
     subject, kind, states = action.subject, action.kind, _STATES[action.verb]
-    listed = [slot.alarm for slot in board if slot.alarm.listed]
+    listed = [timed.alarm for timed in registry if timed.alarm.listed]
     by_kind = {alarm.kind: alarm for alarm in listed if alarm.subject == subject}
     if not by_kind and subject not in tanks:
         known = {*tanks, *(alarm.subject for alarm in listed)}
@@ -91,18 +95,20 @@ def _shelf_end(action: Action, max_shelve_h: float, now: Moment) -> int:
     return action.until_ms
 
 
-def _change_service(board: Board, action: Action, tanks: Collection[str], now: Moment) -> None:
+def _change_service(
+    registry: AlarmRegistry, action: Action, tanks: Collection[str], now: Moment
+) -> None:
     tank, by, note = action.subject, action.by, action.note
     if tank not in tanks:
         raise InputError(f"There is no tank {tank!r}. {suggest(tank, tanks)}")
     if action.kind is not None:
         raise InputError("Only a whole tank goes out of service. Shelve a single alarm.")
-    record = board.slot(tank, OUT_OF_SERVICE).alarm
+    record = registry.get(tank, OUT_OF_SERVICE).alarm
     leaving = action.verb == "out_of_service"
     if record.active == leaving:
         raise InputError(f"{tank} is already {'out of' if leaving else 'in'} service.")
-    slots = [slot for slot in board if slot.alarm.subject == tank]
-    alarms = [slot.alarm for slot in slots if slot.alarm.listed]
+    timed_alarms = [timed for timed in registry if timed.alarm.subject == tank]
+    alarms = [timed.alarm for timed in timed_alarms if timed.alarm.listed]
     if leaving:
         reason = _reason(action)
         record = replace(
@@ -113,10 +119,10 @@ def _change_service(board: Board, action: Action, tanks: Collection[str], now: M
             occurrence=record.occurrence + 1,
         )
         for alarm in (record, *(lifecycle.out_of_service(alarm, reason) for alarm in alarms)):
-            board.record("out_of_service", alarm, now, by, note)
+            registry.record("out_of_service", alarm, now, by, note)
     else:
         record = lifecycle.retired(record, "Back in service.")
         for alarm in (record, *map(lifecycle.resumed, alarms)):
-            board.record("in_service", alarm, now, by, note)
-    for slot in slots:
-        slot.reset()
+            registry.record("in_service", alarm, now, by, note)
+    for timed in timed_alarms:
+        timed.reset()

@@ -1,8 +1,9 @@
 """Early warnings: a blend that drifts towards a limit, and a tank that cools towards cloud."""
 
 from math import inf
+from typing import Any
 
-from blendwatch.alarms.board import Board, Slot
+from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
 from blendwatch.alarms.timer import NORMAL, WARNING
 from blendwatch.alarms.trend import Trend
 from blendwatch.reading import Reading
@@ -14,16 +15,16 @@ _LEAST_COOLING_K = 0.1
 
 
 class Drift:
-    """Looks at the last hour, day and four days.
+    """The `bx_drift` alarm, which looks at the last hour, day and four days.
 
     A daily temperature swing moves the estimate too little in an hour, turns back within a day,
     and averages out of a day's mean, so none of the three takes it for a drift.
     """
 
-    def __init__(self, board: Board, slot: Slot) -> None:
-        self._board, self._slot = board, slot
+    def __init__(self, registry: AlarmRegistry, timed: TimedAlarm) -> None:
+        self._registry, self._timed = registry, timed
         self._trends = (Trend(600, 6), Trend(4 * _HOUR_S, 6), Trend(24 * _HOUR_S, 4))
-        # The trend that may end the alarm. Which one raised it is not known after a restart.
+        # The trend that may end the alarm.
         self._judge = self._trends[-1]
 
     def start_afresh(self) -> None:
@@ -32,6 +33,14 @@ class Drift:
             trend.clear()
         self._judge = self._trends[0]
 
+    def saved(self, now_s: float) -> list[Any]:
+        return [self._trends.index(self._judge), *(trend.saved(now_s) for trend in self._trends)]
+
+    def restore(self, saved: list[Any], saved_s: float, now_s: float) -> None:
+        self._judge = self._trends[saved[0]]
+        for trend, course in zip(self._trends, saved[1:], strict=True):
+            trend.restore(course, saved_s, now_s)
+
     def see(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
         fast, *slower = self._trends
         if not fast.add(now.monotonic_s, bx):
@@ -39,9 +48,9 @@ class Drift:
         time_s, mean = fast.newest
         for trend in slower:
             trend.add(time_s, mean)
-        if self._slot.level:
+        if self._timed.level:
             self._end_if_over(reading, mean, horizon_h, now)
-        else:
+        if not self._timed.level or self._timed.unconfirmed:
             self._warn_if_due(reading, mean, horizon_h, now)
 
     def _warn_if_due(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
@@ -57,7 +66,7 @@ class Drift:
                     f"Bx is {bx:.2f} % and {course} by {abs(rate) * 24:.2f} points a day. At that "
                     f"rate it crosses the {bound} in about {_duration(hours)}."
                 )
-                self._board.move(self._slot, WARNING, detail, now)
+                self._registry.move(self._timed, WARNING, detail, now)
                 return
 
     def _end_if_over(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
@@ -67,7 +76,7 @@ class Drift:
             or _hours_to_limit(reading, bx, trend.rate_per_h) > 2 * horizon_h
         ):
             detail = f"Bx is {bx:.2f} %, and no longer moving towards a limit."
-            self._board.move(self._slot, NORMAL, detail, now)
+            self._registry.move(self._timed, NORMAL, detail, now)
             self.start_afresh()  # Or a slower trend would report the same drift again.
 
 
@@ -78,31 +87,34 @@ def _hours_to_limit(reading: Reading, bx: float, rate_per_h: float) -> float:
 
 
 class Cooling:
-    """Goes by the last hour's temperature, since the cloud point also moves with the blend."""
+    """The `cloud_soon` alarm.
 
-    def __init__(self, board: Board, slot: Slot) -> None:
-        self._board, self._slot = board, slot
-        self._trend = Trend(600, 6)
+    It goes by the last hour's temperature, since the cloud point also moves with the blend.
+    """
 
-    def start_afresh(self) -> None:
-        self._trend.clear()
+    def __init__(self, registry: AlarmRegistry, timed: TimedAlarm) -> None:
+        self._registry, self._timed = registry, timed
+        self.trend = Trend(600, 6)
 
     def see(self, temperature_c: float, margin_k: float, horizon_h: float, now: Moment) -> None:
-        trend = self._trend
+        trend, timed = self.trend, self._timed
         if not (trend.add(now.monotonic_s, temperature_c) and trend.full):
             return
         cooling_k_h = -trend.rate_per_h
         hours = margin_k / cooling_k_h if cooling_k_h > 0 else inf
-        if self._slot.level:
-            if hours > 2 * horizon_h:
-                detail = f"The margin to the cloud point is {margin_k:.1f} K."
-                self._board.move(self._slot, NORMAL, detail, now)
+        degrees = self._registry.units.temperature_difference
+        if timed.level and hours > 2 * horizon_h:
+            detail = f"The margin to the cloud point is {degrees.text(margin_k)}."
+            self._registry.move(timed, NORMAL, detail, now)
+        elif timed.level and not timed.unconfirmed:
+            return
         elif 0 < hours <= horizon_h and trend.movement <= -_LEAST_COOLING_K and trend.steady:
             detail = (
-                f"The fuel is {margin_k:.1f} K above its cloud point and cooling by "
-                f"{cooling_k_h:.2f} K an hour. At that rate it clouds in about {_duration(hours)}."
+                f"The fuel is {degrees.text(margin_k)} above its cloud point and cooling by "
+                f"{degrees.text(cooling_k_h, decimals=2)} an hour. At that rate it clouds in about "
+                f"{_duration(hours)}."
             )
-            self._board.move(self._slot, WARNING, detail, now)
+            self._registry.move(timed, WARNING, detail, now)
 
 
 def _duration(hours: float) -> str:

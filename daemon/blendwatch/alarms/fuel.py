@@ -2,11 +2,12 @@
 
 from datetime import date
 from math import inf
+from typing import Any
 
-from blendwatch.alarms.board import Board, Slot
 from blendwatch.alarms.delivery import Deliveries
 from blendwatch.alarms.forecasts import Cooling, Drift
-from blendwatch.alarms.gauge import Gauge, Measure
+from blendwatch.alarms.limit_check import LimitCheck, describe
+from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.estimate import FLAGS
 from blendwatch.events import DELIVERY, Alarm
@@ -14,43 +15,65 @@ from blendwatch.limits import Band, Limits
 from blendwatch.reading import Estimate, Reading
 from blendwatch.site.alarms import AlarmSettings
 from blendwatch.times import Moment, local_date
+from blendwatch.units import Units
+from blendwatch.validity import FLAG_EFFECTS, FlagEffect
 
 _RISKS = {"none": NORMAL, "watch": WARNING, "high": CRITICAL, "clouded": CRITICAL}
 _DEADBAND_SIGMAS = 4
-_BX = Measure("Bx", "%")
-_DENSITY_15C = Measure("Density at 15 C", "kg/m3")
-_DENSITY_20C = Measure("Density at 20 C", "kg/m3")
-_CLOUD_POINT = Measure("The cloud point", "C")
+_DOUBTS = frozenset(flag for flag, effect in FLAG_EFFECTS.items() if effect)
+_NO_PASS = frozenset(flag for flag in _DOUBTS if FLAG_EFFECTS[flag] >= FlagEffect.NO_PASS)
+# Without these sensors the density falls back on the site file's, which says nothing of a fuel
+# that they showed to be out of limits.
+_DENSITY_UNMEASURED = frozenset({"sound_fault", "density_fault"})
 
 
-class FuelWatch:
-    def __init__(self, board: Board, tank: str, settings: AlarmSettings, limits: Limits) -> None:
-        self._board, self._tank = board, tank
+class FuelAlarms:
+    """One tank's alarms on blend, density, cloud point and contamination."""
+
+    def __init__(
+        self, registry: AlarmRegistry, tank: str, settings: AlarmSettings, limits: Limits
+    ) -> None:
+        self._registry, self._tank = registry, tank
         self._settings, self._limits = settings, limits
-        self._gauges = (
-            Gauge(board.slot(tank, "bx_low"), -1),
-            Gauge(board.slot(tank, "bx_high"), 1),
-            Gauge(board.slot(tank, "density_low"), -1),
-            Gauge(board.slot(tank, "density_high"), 1),
-            Gauge(board.slot(tank, "cloud_point_high"), 1),
+        self._checks = (
+            LimitCheck(registry.get(tank, "bx_low"), -1),
+            LimitCheck(registry.get(tank, "bx_high"), 1),
+            LimitCheck(registry.get(tank, "density_low"), -1),
+            LimitCheck(registry.get(tank, "density_high"), 1),
+            LimitCheck(registry.get(tank, "cloud_point_high"), 1),
         )
-        self._bx_low, self._bx_high, self._light, self._heavy, self._cloud_point = self._gauges
-        self._cloud_risk = board.slot(tank, "cloud_risk")
-        self._contamination = board.slot(tank, "contamination")
-        self._fuel_changed = board.slot(tank, "fuel_changed")
-        self._drift = Drift(board, board.slot(tank, "bx_drift"))
-        self._cooling = Cooling(board, board.slot(tank, "cloud_soon"))
+        self._bx_low, self._bx_high, self._light, self._heavy, self._cloud_point = self._checks
+        self._cloud_risk = registry.get(tank, "cloud_risk")
+        self._contamination = registry.get(tank, "contamination")
+        self._fuel_changed = registry.get(tank, "fuel_changed")
+        self._drift = Drift(registry, registry.get(tank, "bx_drift"))
+        self._cooling = Cooling(registry, registry.get(tank, "cloud_soon"))
         self._deliveries = Deliveries(settings)
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
         self._settling = False
-        self._deaf = False  # The sound sensor gave nothing for the reading in hand.
-        self._raised_deaf: set[Slot] = set()
+        self._doubts: frozenset[str] = frozenset()  # Among the flags of the reading in hand.
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
 
     def configure(self, settings: AlarmSettings, limits: Limits) -> None:
         self._settings = self._deliveries.settings = settings
         self._limits = limits
+
+    def saved(self, now_s: float) -> dict[str, Any]:
+        return {
+            "drift": self._drift.saved(now_s),
+            "cooling": self._cooling.trend.saved(now_s),
+            "limits": {
+                each.timed.alarm.kind: each.saved() for each in self._checks if each.timed.level
+            },
+        }
+
+    def restore(self, saved: dict[str, Any], saved_s: float, now_s: float) -> None:
+        self._drift.restore(saved["drift"], saved_s, now_s)
+        self._cooling.trend.restore(saved["cooling"], saved_s, now_s)
+        for check in self._checks:
+            if evidence := saved["limits"].get(check.timed.alarm.kind):
+                check.restore(evidence)
 
     def estimate_changed(self) -> None:
         """A new calibration or description moves the figures while the tank stays as it is."""
@@ -60,8 +83,8 @@ class FuelWatch:
 
     def _start_afresh(self) -> None:
         self._drift.start_afresh()
-        for gauge in self._gauges:
-            gauge.fuel_changed()
+        for check in self._checks:
+            check.fuel_changed()
 
     def see(self, reading: Reading, now: Moment) -> None:
         estimate, time_s = reading.estimate, now.monotonic_s
@@ -74,65 +97,70 @@ class FuelWatch:
             self._note_delivery(evidence, now)
         self._settling = self._deliveries.settling(time_s)
         if "clock_doubtful" not in estimate.flags:
-            self._day = local_date(reading.time_ms, self._board.zone)
-        band = self._limits.on(self._day or local_date(reading.time_ms, self._board.zone))
-        self._deaf = "sound_fault" in estimate.flags
+            self._day = local_date(reading.time_ms, self._registry.zone)
+        band = self._limits.on(self._day or local_date(reading.time_ms, self._registry.zone))
+        self._doubts = _DOUBTS.intersection(estimate.flags)
         self._blend(reading, now)
         self._density(estimate, band, now)
         self._cloud(estimate, band, now)
         self._flagged(self._contamination, _contamination_text(estimate), usable, now)
-        changed = _fuel_changed_text(reading) if usable else None
-        self._flagged(self._fuel_changed, changed, usable and not self._deaf, now)
+        changed = _fuel_changed_text(reading, self._registry.units) if usable else None
+        checked = usable and self._doubts.isdisjoint(_DENSITY_UNMEASURED)
+        self._flagged(self._fuel_changed, changed, checked, now)
 
     def _note_delivery(self, evidence: str, now: Moment) -> None:
         self._start_afresh()
-        self._cooling.start_afresh()
+        self._cooling.trend.clear()
         record = Alarm(
             self._tank,
             DELIVERY,
             message=f"Delivery detected: {evidence}.",
             since_ms=now.wall_ms,
-            occurrence=self._board.slot(self._tank, DELIVERY).alarm.occurrence + 1,
+            occurrence=self._registry.get(self._tank, DELIVERY).alarm.occurrence + 1,
         )
-        self._board.record("delivery", record, now)
+        self._registry.record("delivery", record, now)
 
-    def _due(self, slot: Slot, found: int, kept: int, now: Moment) -> int | None:
-        level = slot.due(found, kept, now.monotonic_s)
-        held = self._settling and found == WARNING and not slot.level
+    def _due(self, timed: TimedAlarm, found: int, kept: int, now: Moment) -> int | None:
+        level = timed.due(found, kept, now.monotonic_s)
+        held = self._settling and found == WARNING and not timed.level
         return None if held else level
 
     def _judge(
         self,
-        gauge: Gauge,
-        measure: Measure,
+        check: LimitCheck,
+        field: str,
         value: float | None,
         uncertainty: float | None,
         bound: float | None,
         deadband: float,
         now: Moment,
     ) -> None:
-        slot = gauge.slot
+        timed = check.timed
         if value is None or uncertainty is None:
-            slot.missed(now.monotonic_s)
+            timed.missed(now.monotonic_s)
             return
         # A clock that says 1970 lifts every dated bound, and that must clear nothing.
-        if bound is None and not (slot.level and self._day):
-            slot.due(NORMAL, slot.level, now.monotonic_s)
+        if bound is None and not (timed.level and self._day):
+            timed.due(NORMAL, timed.level, now.monotonic_s)
             return
-        excess, rule = gauge.excess(value, bound), self._settings.decision_rule
-        found, kept = gauge.levels(excess, uncertainty, deadband, rule, now.monotonic_s)
-        # Without sound the density falls back on the site file's, which says nothing of a fuel
-        # that sound showed to be out of limits.
-        unheard = self._deaf and bound is not None and gauge in (self._light, self._heavy)
-        if unheard and found < slot.level and slot not in self._raised_deaf:
-            slot.missed(now.monotonic_s)
-            return
-        if found and not unheard:
-            self._raised_deaf.discard(slot)
-        if (level := self._due(slot, found, kept, now)) is not None:
-            if unheard and not slot.level:
-                self._raised_deaf.add(slot)
-            self._board.move(slot, level, gauge.describe(measure, value, uncertainty, bound), now)
+        excess, rule = check.excess(value, bound), self._settings.decision_rule
+        found, kept = check.levels(
+            excess, uncertainty, self._doubts, deadband, rule, now.monotonic_s
+        )
+        if found < timed.level and bound is not None and self._unproven(check, excess, uncertainty):
+            timed.missed(now.monotonic_s)
+        elif (level := self._due(timed, found, kept, now)) is not None:
+            detail = describe(field, value, uncertainty, bound, check.sign, self._registry.units)
+            self._registry.move(timed, level, detail, now)
+
+    def _unproven(self, check: LimitCheck, excess: float, uncertainty: float) -> bool:
+        """Whether a better value may come only from having less evidence than raised the alarm."""
+        if not self._doubts.isdisjoint(_NO_PASS):
+            return True
+        doubts = check.new_doubts(self._doubts)
+        if check in (self._light, self._heavy) and not doubts.isdisjoint(_DENSITY_UNMEASURED):
+            return True
+        return bool(doubts) and excess > -uncertainty
 
     def _blend(self, reading: Reading, now: Moment) -> None:
         bx, uncertainty = reading.estimate.bx_percent, reading.estimate.bx_uncertainty_percent
@@ -141,8 +169,8 @@ class FuelWatch:
         if lower is not None and upper is not None:
             deadband = min(deadband, (upper - lower) / 4)
         deadband = max(deadband, _DEADBAND_SIGMAS * self._deliveries.noise)
-        self._judge(self._bx_low, _BX, bx, uncertainty, lower, deadband, now)
-        self._judge(self._bx_high, _BX, bx, uncertainty, upper, deadband, now)
+        self._judge(self._bx_low, "bx_percent", bx, uncertainty, lower, deadband, now)
+        self._judge(self._bx_high, "bx_percent", bx, uncertainty, upper, deadband, now)
         if bx is not None and not self._settling:
             self._drift.see(reading, bx, self._settings.drift_warning_h, now)
 
@@ -150,40 +178,44 @@ class FuelWatch:
         at_15, at_20 = estimate.density_15c_kg_m3, estimate.density_20c_kg_m3
         uncertainty = estimate.density_uncertainty_kg_m3
         deadband = self._settings.density_deadband_kg_m3
-        for gauge, bound_15, bound_20 in (
+        for check, bound_15, bound_20 in (
             (self._light, band.density_15c_min_kg_m3, band.density_20c_min_kg_m3),
             (self._heavy, band.density_15c_max_kg_m3, band.density_20c_max_kg_m3),
         ):
-            if at_15 and at_20 and gauge.excess(at_20, bound_20) > gauge.excess(at_15, bound_15):
-                self._judge(gauge, _DENSITY_20C, at_20, uncertainty, bound_20, deadband, now)
+            if at_15 and at_20 and check.excess(at_20, bound_20) > check.excess(at_15, bound_15):
+                self._judge(check, "density_20c_kg_m3", at_20, uncertainty, bound_20, deadband, now)
             else:
-                self._judge(gauge, _DENSITY_15C, at_15, uncertainty, bound_15, deadband, now)
+                self._judge(check, "density_15c_kg_m3", at_15, uncertainty, bound_15, deadband, now)
 
     def _cloud(self, estimate: Estimate, band: Band, now: Moment) -> None:
         cloud_c, uncertainty = estimate.cloud_point_c, estimate.cloud_point_uncertainty_k
         bound, deadband = band.cloud_point_max_c, self._settings.cloud_deadband_k
-        self._judge(self._cloud_point, _CLOUD_POINT, cloud_c, uncertainty, bound, deadband, now)
+        self._judge(self._cloud_point, "cloud_point_c", cloud_c, uncertainty, bound, deadband, now)
 
-        slot, margin_k = self._cloud_risk, estimate.cloud_margin_k
+        timed, margin_k = self._cloud_risk, estimate.cloud_margin_k
         if estimate.cloud_risk is None or margin_k is None or estimate.temperature_c is None:
-            slot.missed(now.monotonic_s)
+            timed.missed(now.monotonic_s)
             return
         kept = found = _RISKS[estimate.cloud_risk]
-        if found >= slot.level:
+        if found < timed.level and not self._doubts.isdisjoint(_NO_PASS):
+            timed.missed(now.monotonic_s)
+            return
+        if found >= timed.level:
             self._risky_margin_k = margin_k
         elif margin_k < self._risky_margin_k + deadband:
-            kept = slot.level
-        if (level := self._due(slot, found, kept, now)) is not None:
-            self._board.move(slot, level, _margin_text(estimate, margin_k), now)
+            kept = timed.level
+        if (level := self._due(timed, found, kept, now)) is not None:
+            detail = _margin_text(estimate, estimate.temperature_c, margin_k, self._registry.units)
+            self._registry.move(timed, level, detail, now)
         if not self._settling:
             self._cooling.see(estimate.temperature_c, margin_k, self._settings.cloud_warning_h, now)
 
-    def _flagged(self, slot: Slot, finding: str | None, measured: bool, now: Moment) -> None:
+    def _flagged(self, timed: TimedAlarm, finding: str | None, measured: bool, now: Moment) -> None:
         found = WARNING if finding else NORMAL
         if not (found or measured):
-            slot.missed(now.monotonic_s)
-        elif (level := self._due(slot, found, found, now)) is not None:
-            self._board.move(slot, level, finding or "", now)
+            timed.missed(now.monotonic_s)
+        elif (level := self._due(timed, found, found, now)) is not None:
+            self._registry.move(timed, level, finding or "", now)
 
 
 def _contamination_text(estimate: Estimate) -> str | None:
@@ -194,20 +226,22 @@ def _contamination_text(estimate: Estimate) -> str | None:
     return f"{FLAGS['contamination']} The dissipation factor is {estimate.dissipation:g}."
 
 
-def _fuel_changed_text(reading: Reading) -> str | None:
+def _fuel_changed_text(reading: Reading, units: Units) -> str | None:
     estimate, sound_m_s = reading.estimate, reading.raw.sound_m_s
     if "fuel_changed" in estimate.flags:
         return f"{FLAGS['fuel_changed']} The Bx of {estimate.bx_percent:.2f} % may be wrong."
     # The sensor answers, so no instrument fault would tell anyone.
     if "sound_fault" in estimate.flags and sound_m_s is not None:
-        return f"The speed of sound, {sound_m_s:.0f} m/s, is not that of a fuel. Check its sensor."
+        speed = units.speed.text(sound_m_s, decimals=0)
+        return f"The speed of sound, {speed}, is not that of a fuel. Check its sensor."
     return None
 
 
-def _margin_text(estimate: Estimate, margin_k: float) -> str:
-    spread = estimate.cloud_point_uncertainty_k
+def _margin_text(estimate: Estimate, temperature_c: float, margin_k: float, units: Units) -> str:
+    spread_k, degrees = estimate.cloud_point_uncertainty_k, units.temperature_difference
+    spread = "" if spread_k is None else f" (+/- {degrees.text(spread_k)})"
     return (
-        f"The fuel is at {estimate.temperature_c:.1f} C, {abs(margin_k):.1f} K "
-        f"{'above' if margin_k > 0 else 'below'} its estimated cloud point"
-        f"{'' if spread is None else f' (+/- {spread:.1f} K)'}; the risk is {estimate.cloud_risk}."
+        f"The fuel is at {units.temperature.text(temperature_c)}, {degrees.text(abs(margin_k))} "
+        f"{'above' if margin_k > 0 else 'below'} its estimated cloud point{spread}; the risk is "
+        f"{estimate.cloud_risk}."
     )

@@ -1,8 +1,8 @@
 """One tank's alarms: those about its fuel, and those about not knowing its fuel."""
 
 from blendwatch.alarm_kinds import TANK_KINDS
-from blendwatch.alarms.board import Board
-from blendwatch.alarms.fuel import FuelWatch
+from blendwatch.alarms.fuel import FuelAlarms
+from blendwatch.alarms.registry import AlarmRegistry
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.estimate import FLAGS
 from blendwatch.events import OUT_OF_SERVICE
@@ -15,12 +15,14 @@ from blendwatch.times import DAY_MS, Moment, local_date
 _READINGS_TO_BE_SPARED = 2
 
 
-class TankWatch:
-    def __init__(self, board: Board, site: Site, tank_id: str) -> None:
-        self._board, self._id = board, tank_id
-        self._slots = {kind: board.slot(tank_id, kind) for kind in TANK_KINDS}
-        self._service = board.slot(tank_id, OUT_OF_SERVICE)
-        self._fuel = FuelWatch(board, tank_id, site.alarms, site.tanks[tank_id].limits)
+class TankAlarms:
+    """All of one tank's alarms, moved by its readings and by the passing of time."""
+
+    def __init__(self, registry: AlarmRegistry, site: Site, tank_id: str) -> None:
+        self._registry, self._id = registry, tank_id
+        self._alarms = {kind: registry.get(tank_id, kind) for kind in TANK_KINDS}
+        self._service = registry.get(tank_id, OUT_OF_SERVICE)
+        self.fuel = FuelAlarms(registry, tank_id, site.alarms, site.tanks[tank_id].limits)
         self._described: object = None
         self._heard_s: float | None = None  # The last reading, or the start of watching.
         self._latest: Reading | None = None
@@ -31,21 +33,21 @@ class TankWatch:
     def configure(self, site: Site) -> None:
         tank = site.tanks[self._id]
         self.settings = settings = site.alarms.changed_by(tank.alarms)
-        self._stale_s = settings.stale_s(tank.interval_s)
+        self.expect_readings_every(tank.interval_s)
         cell = tank.permittivity
         # By instrument, the flags of a reading that it has failed to serve.
         self._essential: dict[str, set[str]] = {tank.temperature.instrument: {"temperature_fault"}}
         for name in filter(None, (cell.instrument, cell.switch)):
             self._essential.setdefault(name, set()).add("permittivity_fault")
-        self._fuel.configure(settings, tank.limits)
+        self.fuel.configure(settings, tank.limits)
         described = (site.fuel_of(tank), tank.sensors, tank.alcohol)
         if self._described not in (None, described):
-            self._fuel.estimate_changed()
+            self.fuel.estimate_changed()
         self._described = described
-        for kind, slot in self._slots.items():
-            slot.enabled = kind not in settings.disabled
-            slot.on_delay_s, slot.off_delay_s = settings.on_delay_s, settings.off_delay_s
-        self._slots["stale"].on_delay_s = 0  # It is already a length of time.
+        for kind, timed in self._alarms.items():
+            timed.enabled = kind not in settings.disabled
+            timed.on_delay_s, timed.off_delay_s = settings.on_delay_s, settings.off_delay_s
+        self._alarms["stale"].on_delay_s = 0  # It is already a length of time.
 
     @property
     def in_service(self) -> bool:
@@ -63,10 +65,13 @@ class TankWatch:
             for name in instruments
         )
 
+    def expect_readings_every(self, interval_s: float) -> None:
+        self._stale_s = self.settings.stale_s(interval_s)
+
     def see(self, reading: Reading, now: Moment) -> None:
         if self._heard_s is not None and now.monotonic_s - self._heard_s > self._stale_s:
-            for slot in self._slots.values():
-                slot.no_data()
+            for timed in self._alarms.values():
+                timed.no_data()
         self._heard_s, self._latest = now.monotonic_s, reading
         for name, count in self._spared.items():
             if self._essential.get(name, set()).isdisjoint(reading.estimate.flags):
@@ -75,13 +80,13 @@ class TankWatch:
                 self._spared[name] = 0
         if not self.in_service:
             return
-        self._fuel.see(reading, now)
+        self.fuel.see(reading, now)
         found = CRITICAL if reading.estimate.quality == "bad" else NORMAL
-        slot = self._slots["bad_readings"]
+        timed = self._alarms["bad_readings"]
         # Only a tick knows whether an instrument is to blame, so raising is left to it.
-        self._bad_level = slot.due(found, found, now.monotonic_s)
+        self._bad_level = timed.due(found, found, now.monotonic_s)
         if self._bad_level == NORMAL:
-            self._board.move(slot, NORMAL, "", now)
+            self._registry.move(timed, NORMAL, "", now)
 
     def tick(self, health: Health, failing: set[str], alarmed: set[str], now: Moment) -> None:
         """`failing` instruments are failing just now; `alarmed` ones have an alarm for it."""
@@ -93,47 +98,48 @@ class TankWatch:
         if not self.in_service:
             self._bad_level = None
             return
-        if self._explained_by(alarmed) and not self._slots["bad_readings"].level:
-            self._slots["bad_readings"].reset()
+        if self._explained_by(alarmed) and not self._alarms["bad_readings"].level:
+            self._alarms["bad_readings"].reset()
             self._bad_level = None
         if self._bad_level == CRITICAL and self._latest and not self._explained_by(failing):
             causes = [FLAGS[flag] for flag in self._latest.estimate.flags if flag in FLAGS]
             detail = " ".join(["Every reading is bad, so the fuel is not being watched.", *causes])
-            self._board.move(self._slots["bad_readings"], CRITICAL, detail, now)
+            self._registry.move(self._alarms["bad_readings"], CRITICAL, detail, now)
             self._bad_level = None
         excused = any(map(self.blinded_by, failing))
         self._staleness(now.monotonic_s - self._heard_s, excused, now)
         self._calibration(health, now)
 
     def _staleness(self, silent_s: float, excused: bool, now: Moment) -> None:
-        slot = self._slots["stale"]
+        timed = self._alarms["stale"]
         found = CRITICAL if silent_s > self._stale_s else NORMAL
         if (found and excused) or (not found and self._latest is None):
-            slot.no_data()
+            timed.no_data()
             return
-        if found and not slot.level:
-            slot.began_s = now.monotonic_s - silent_s
-        if (level := slot.due(found, found, now.monotonic_s)) is not None:
+        if found and not timed.level:
+            timed.began_s = now.monotonic_s - silent_s
+        if (level := timed.due(found, found, now.monotonic_s)) is not None:
             detail = f"No reading has come for {silent_s:.0f} s, so the fuel is not being watched."
-            self._board.move(slot, level, detail if level else "", now)
+            self._registry.move(timed, level, detail if level else "", now)
 
     def _calibration(self, health: Health, now: Moment) -> None:
-        slot, checked_ms = self._slots["calibration_overdue"], health.calibrated_ms.get(self._id)
-        usable = self._fuel.last_usable
+        timed, checked_ms = self._alarms["calibration_overdue"], health.calibrated_ms.get(self._id)
+        usable = self.fuel.last_usable
         flags = usable.flags if usable else ()
         if "calibration_stale" in flags:
-            if not slot.level:
-                self._board.move(slot, WARNING, FLAGS["calibration_stale"], now)
+            if not timed.level or timed.unconfirmed:
+                self._registry.move(timed, WARNING, FLAGS["calibration_stale"], now)
         elif checked_ms is None:
-            if slot.level and "uncalibrated" in flags:
-                self._board.move(slot, NORMAL, FLAGS["uncalibrated"], now)
+            if timed.level and "uncalibrated" in flags:
+                self._registry.move(timed, NORMAL, FLAGS["uncalibrated"], now)
         elif not health.clock_doubtful:
             days, allowed = (now.wall_ms - checked_ms) / DAY_MS, self.settings.calibration_days
             level = WARNING if days > allowed else NORMAL
             # Only a usable reading can show that the calibration is not stale either.
-            if level != slot.level and (level or usable):
+            if (level != timed.level or timed.unconfirmed) and (level or usable):
+                day = local_date(checked_ms, self._registry.zone)
                 detail = (
-                    f"The last laboratory check was on {local_date(checked_ms, self._board.zone)}, "
-                    f"{days:.0f} days ago, and one is due every {allowed:g} days."
+                    f"The last laboratory check was on {day}, {days:.0f} days ago, and one is due "
+                    f"every {allowed:g} days."
                 )
-                self._board.move(slot, level, detail, now)
+                self._registry.move(timed, level, detail, now)

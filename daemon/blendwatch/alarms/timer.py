@@ -31,10 +31,12 @@ class Timer:
         "level",
         "off_delay_s",
         "on_delay_s",
+        "unconfirmed",
     )
 
     def __init__(self) -> None:
         self.level = NORMAL
+        self.unconfirmed = False  # It rose in a replay, and rises anew if live readings show it.
         self.on_delay_s = self.off_delay_s = 0.0
         self.reset()
 
@@ -87,6 +89,8 @@ class Timer:
         self._better_s = _counted(self._better_s, passed_s, kept < self.level)
         self._improved_s = _counted(self._improved_s, passed_s, found < self.level)
         self._tally(found, passed_s, time_s)
+        if found and self.unconfirmed and self.began_s <= time_s + _ROUNDING_S - self.on_delay_s:
+            return found
         if found > self.level:
             return self._rise(time_s + _ROUNDING_S - self.on_delay_s) or self._wavering(found)
         return self._fall(found) if self.level else None

@@ -3,9 +3,12 @@
 from collections import deque
 from itertools import pairwise
 from statistics import linear_regression
+from typing import Any
 
 
 class Trend:
+    """The means of a value over the last few spans, and the span that is being gathered."""
+
     __slots__ = ("_count", "_means", "_span_s", "_start_s", "_times_s", "_total")
 
     def __init__(self, span_s: float, spans: int) -> None:
@@ -17,6 +20,27 @@ class Trend:
     def clear(self) -> None:
         self._means.clear()
         self._count = 0
+
+    def saved(self, now_s: float) -> list[Any]:
+        """As JSON, with ages in place of times: the monotonic clock ends with the process."""
+        means = [[round(now_s - time_s), round(value, 4)] for time_s, value in self._means]
+        if not self._count:
+            return [means]
+        middle_s = self._times_s / self._count
+        ages_s = round(now_s - self._start_s), round(now_s - middle_s)
+        return [means, *ages_s, self._count, round(self._total, 4)]
+
+    def restore(self, saved: list[Any], saved_s: float, now_s: float) -> None:
+        """Unless the gap since is as long as the whole trend."""
+        self.clear()
+        if now_s - saved_s >= self._span_s * (self._means.maxlen or 0):
+            return
+        means, *gathering = saved
+        self._means.extend((saved_s - age_s, value) for age_s, value in means)
+        if gathering:
+            start_age_s, middle_age_s, self._count, self._total = gathering
+            self._start_s = saved_s - start_age_s
+            self._times_s = (saved_s - middle_age_s) * self._count
 
     def add(self, time_s: float, value: float) -> bool:
         """True if this value began a new span, and so completed the one before."""

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable
 from queue import Empty, SimpleQueue
 
 from blendwatch.health import InstrumentHealth
-from blendwatch.monitor.sampler import Sample, Sampler
+from blendwatch.monitor.sampler import RawSample, Sampler
 from blendwatch.monitor.station import Station
 from blendwatch.site import Site
 from blendwatch.site.instruments import InstrumentSettings
@@ -20,7 +20,7 @@ _Duty = tuple[frozenset[str], frozenset[object]]
 
 
 class Acquisition:
-    def __init__(self, deliver: Callable[[Sample], None]) -> None:
+    def __init__(self, deliver: Callable[[RawSample], None]) -> None:
         self.missed_cycles = 0
         self._deliver = deliver
         self._lock = threading.Lock()
@@ -131,12 +131,12 @@ class Acquisition:
             station.join(max(0.0, deadline - time.monotonic()))
 
 
-def sample_once(site: Site, tanks: Iterable[str]) -> list[Sample]:
+def sample_once(site: Site, tanks: Iterable[str]) -> list[RawSample]:
     """Measures those tanks once, side by side. The caller holds the data lock."""
     wanted = list(tanks)
-    arrived: SimpleQueue[Sample] = SimpleQueue()
+    arrived: SimpleQueue[RawSample] = SimpleQueue()
     acquisition = Acquisition(arrived.put)
-    samples: dict[str, Sample] = {}
+    samples: dict[str, RawSample] = {}
     try:
         acquisition.configure(site)
         acquisition.trigger(wanted)

@@ -3,7 +3,7 @@
 import logging
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
 from pathlib import Path
 from queue import Empty, SimpleQueue
@@ -15,11 +15,11 @@ from blendwatch.health import Health
 from blendwatch.monitor import requests, systemd, tuning
 from blendwatch.monitor.acquisition import Acquisition, sample_once
 from blendwatch.monitor.control import HEALTH_KEY
-from blendwatch.monitor.dashboard import Dashboard
 from blendwatch.monitor.housekeeping import Housekeeper
 from blendwatch.monitor.pipeline import Pipeline
-from blendwatch.monitor.sampler import Sample
+from blendwatch.monitor.sampler import RawSample
 from blendwatch.monitor.schedule import Schedule
+from blendwatch.monitor.services import Dashboard, ModbusService
 from blendwatch.outputs.manager import Outputs
 from blendwatch.reading import Reading
 from blendwatch.site import Site, load_site
@@ -47,10 +47,8 @@ def owned_pipeline(site: Site, start: Moment | None = None) -> Iterator[Pipeline
         with suppress(StoreError):  # Then the ledger holds records in memory, and says why.
             lock.hold(patience_s=2)  # A command may have the lock for a moment.
         ledger = Ledger(db, lock)
-        try:
-            yield Pipeline(site, ledger, start or now())
-        finally:
-            ledger.flush(insist=True)
+        with closing(Pipeline(site, ledger, start or now())) as pipeline:
+            yield pipeline
 
 
 def run_once(site: Site) -> list[Reading]:
@@ -68,14 +66,18 @@ def run_once(site: Site) -> list[Reading]:
 
 
 class Daemon:
-    """`run` belongs to one thread. The other methods serve any thread, and signal handlers."""
+    """The running site: its instruments, pipeline, destinations and servers.
+
+    `run` belongs to one thread. The other methods serve any thread, and signal handlers.
+    """
 
     def __init__(self, site_file: Path, pipeline: Pipeline) -> None:
         self.db = pipeline.ledger.db
         self.dashboard = Dashboard(self)
+        self._services = (self.dashboard, ModbusService(self))
         self._site_file = site_file
         self._pipeline = pipeline
-        self._inbox: SimpleQueue[Sample | None] = SimpleQueue()
+        self._inbox: SimpleQueue[RawSample | None] = SimpleQueue()
         self._stop_asked = self._reload_asked = False
         self._site_file_problem: str | None = None
         self._progress_s = time.monotonic()
@@ -115,7 +117,8 @@ class Daemon:
         self._inbox.put(None)
 
     def run(self) -> None:
-        self.dashboard.start()
+        for service in self._services:
+            service.keep_up()
         self._housekeeper.start()
         self._schedule.start()
         try:
@@ -147,7 +150,7 @@ class Daemon:
                 tick_due_s = time.monotonic() + _TICK_S
                 self._tick()
 
-    def _gather(self, until_s: float) -> list[Sample]:
+    def _gather(self, until_s: float) -> list[RawSample]:
         """Waits for a sample, and takes with it all that are there or just about to come."""
         arrived = []
         with suppress(Empty):
@@ -163,7 +166,8 @@ class Daemon:
         on_schedule = self._schedule.watch()
         hung_s = self._acquisition.watch()
         requests.serve(self._pipeline)
-        self.dashboard.keep_up()
+        for service in self._services:
+            service.keep_up()
         self._health = Health(
             time_ms=moment.wall_ms,
             instruments=self._acquisition.health(),
@@ -178,7 +182,9 @@ class Daemon:
             self._chores_done_s = moment.monotonic_s
             self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
             tuning.give_back_memory()
-        self._pipeline.tick(self._health, moment)
+        self._pipeline.tick(
+            self._health, moment, {each.name: each.problem for each in self._services}
+        )
         threads_live = self._outputs.all_alive() and self._housekeeper.is_alive()
         if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
             self._progress_s = moment.monotonic_s
@@ -197,9 +203,10 @@ class Daemon:
             log.error("The site file was refused, and the old one stays in force:\n%s", error)
             return
         self._site_file_problem = None
-        web_changed = site.web != self.site.web
+        before = self.site
         self._configure(site)
-        self.dashboard.renew(web_changed)
+        for service in self._services:
+            service.renew(before)
         log.info("Reloaded %s.", self._site_file)
 
     def _shut_down(self) -> None:
@@ -208,7 +215,8 @@ class Daemon:
         self._housekeeper.stop()
         self._pipeline.process(self._gather(until_s=0))
         self._outputs.stop(patience_s=2)
-        self.dashboard.stop()
+        for service in self._services:
+            service.stop()
         self._acquisition.join(0.3)
         self._housekeeper.join(0.3)
         log.info("Stopped.")

@@ -8,6 +8,7 @@ from functools import partial
 from typing import NamedTuple
 
 from blendwatch.monitor.station import Job, Station
+from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.reading import Raw
 from blendwatch.site import Site
 from blendwatch.site.links import seconds_for, sweep_interval_s
@@ -15,11 +16,17 @@ from blendwatch.times import Moment, now
 from blendwatch_drivers import Measurement, Request
 
 
-class Sample(NamedTuple):
+class RawSample(NamedTuple):
+    """What one tank's sensors gave in one cycle, or in one row of a recording."""
+
     tank: str
     taken: Moment
     raw: Raw
     flags: tuple[str, ...] = ()
+    interval_s: float | None = None  # The spacing of a recording's rows, in place of the tank's.
+
+
+Sample = RawSample  # For the demo and the benchmark, until they have moved.
 
 
 class _Step(NamedTuple):
@@ -32,12 +39,14 @@ class _Step(NamedTuple):
 
 
 class Sampler:
+    """Takes one tank's raw samples, and hands each to `deliver`."""
+
     def __init__(
         self,
         site: Site,
         tank_id: str,
         stations: Mapping[str, Station],
-        deliver: Callable[[Sample], None],
+        deliver: Callable[[RawSample], None],
     ) -> None:
         self.tank_id = tank_id
         self.tank = site.tanks[tank_id]
@@ -93,28 +102,30 @@ class Sampler:
         self._deliver(self._sample(cycle))
         self._open = None
 
-    def _sample(self, cycle: "_Cycle") -> Sample:
+    def _sample(self, cycle: "_Cycle") -> RawSample:
         answers = cycle.answers
         cell, probe = answers["permittivity"], answers["temperature"]
-        sound, level = answers.get("sound"), answers.get("level")
         if cycle.sweep:
             swept = cell.sweep.values() if cell else ()
             self._sweep_spread_pf = max(swept) - min(swept) if len(swept) > 1 else None
-        raw = Raw(
-            capacitance_pf=cell.value if cell else None,
-            capacitance_scatter_pf=cell.scatter if cell else None,
-            loss=cell.dissipation if cell else None,
-            sweep_spread_pf=self._sweep_spread_pf if cell else None,
-            probe_c=probe.value if probe else None,
-            probe_scatter_k=probe.scatter if probe else None,
-            sound_m_s=_corrected_sound_m_s(sound, probe),
-            sound_scatter_m_s=sound.scatter if sound else None,
-            gauge_mm=level.value if level else None,
+        values = (
+            {"loss": cell.dissipation, "sweep_spread_pf": self._sweep_spread_pf} if cell else {}
         )
-        flags = [f"{key}_fault" for key in sorted(answers) if answers[key] is None]
-        if any(answer and answer.frozen for answer in answers.values()):
+        flags, frozen = [], False
+        for key, answer in answers.items():
+            role = SENSOR_ROLES[key]
+            # A frozen sensor that Bx can do without counts as failed.
+            if answer is None or (answer.frozen and not role.required):
+                flags.append(role.fault_flag)
+                continue
+            frozen |= answer.frozen
+            values[role.raw_field] = _at_fuel_temperature(answer, probe)
+            if role.scatter_field:
+                values[role.scatter_field] = answer.scatter
+        flags.sort()
+        if frozen:
             flags.append("frozen")
-        return Sample(self.tank_id, cycle.taken, raw, tuple(flags))
+        return RawSample(self.tank_id, cycle.taken, Raw(**values), tuple(flags))
 
 
 class _Cycle:
@@ -125,9 +136,8 @@ class _Cycle:
         self.taken = Moment(0, 0.0)  # When the cell, which decides Bx, was read.
 
 
-def _corrected_sound_m_s(sound: Measurement | None, probe: Measurement | None) -> float | None:
-    if sound is None:
-        return None
-    if probe is None:
-        return None if sound.expansion_per_k else sound.value
-    return sound.at_temperature(probe.value)
+def _at_fuel_temperature(answer: Measurement, probe: Measurement | None) -> float | None:
+    """Allows for a sensor's own expansion, as of a sound path."""
+    if not answer.expansion_per_k:
+        return answer.value
+    return answer.at_temperature(probe.value) if probe else None

@@ -15,6 +15,8 @@ def _tank_kind(kind: str) -> str:
 
 
 class AlarmSettings(Section):
+    """The [alarms] section: delays, deadbands and thresholds."""
+
     on_delay_s: float = Field(60, ge=0, le=86_400)
     off_delay_s: float = Field(120, ge=0, le=86_400)
     decision_rule: DecisionRule = "guarded"
@@ -28,6 +30,10 @@ class AlarmSettings(Section):
     settle_s: float = Field(900, ge=0, le=14_400)
     stale_after_s: float | None = Field(None, ge=1, le=604_800)
     calibration_days: float = Field(90, ge=1, le=3650)
+    receipt_variance_percent: float = Field(0.5, gt=0, le=100)
+    receipt_bx_tolerance_percent: float = Field(0.3, ge=0, le=100)
+    water_high_mm: float = Field(50, gt=0, le=100_000)
+    water_clearance_mm: float = Field(300, ge=0, le=100_000)
     max_shelve_h: float = Field(168, ge=0.1, le=8760)
     disabled: list[Annotated[str, AfterValidator(_tank_kind)]] = Field(default_factory=list)
 
@@ -42,4 +48,4 @@ class AlarmSettings(Section):
 
 
 class TankAlarmSettings(AlarmSettings):
-    """Only the keys that are written count; the rest follow [alarms]."""
+    """A tank's `alarms` table. Only the keys that are written count; the rest follow [alarms]."""

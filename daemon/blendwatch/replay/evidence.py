@@ -1,0 +1,36 @@
+"""Laboratory samples and delivery tickets, entered when they would have become known."""
+
+from blendwatch import calibration, inventory
+from blendwatch.replay.player import Later, Replay
+
+AUTHOR = "replay"
+
+
+def sample_entry(
+    tank: str,
+    drawn_ms: int,
+    results: calibration.Results,
+    entered_ms: int | None = None,
+    by: str = AUTHOR,
+) -> Later:
+    """By default a result is known as soon as the row of its own time has been read."""
+    known_ms = max(drawn_ms, entered_ms or drawn_ms)
+
+    def enter(replay: Replay) -> None:
+        outcome = calibration.add_sample(
+            replay.site, replay.db, tank, drawn_ms, results, by, known_ms
+        )
+        if not outcome.repeat:
+            replay.summaries[tank].samples[outcome.sample.status] += 1
+
+    return Later(max(known_ms, drawn_ms + 1), enter, tank)
+
+
+def receipt_entry(tank: str, time_ms: int, ticket: inventory.Ticket, by: str = AUTHOR) -> Later:
+    """A ticket is known at its own time, the end of the delivery."""
+
+    def enter(replay: Replay) -> None:
+        entered = inventory.add_receipt(replay.site, replay.db, tank, time_ms, ticket, by, time_ms)
+        replay.summaries[tank].receipts += not entered.repeat
+
+    return Later(time_ms, enter, tank)
