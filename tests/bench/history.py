@@ -1,7 +1,7 @@
 """Large stores for the measurements."""
 
 from blendwatch.monitor.daemon import owned_pipeline
-from blendwatch.monitor.sampler import Sample
+from blendwatch.monitor.sampler import RawSample
 from blendwatch.reading import Raw
 from blendwatch.times import Moment, now
 
@@ -14,7 +14,7 @@ def fill(site, tanks, count, step_ms):
         pipeline.ledger.put("influxdb.reading_id", 0)
         patterns = [
             pipeline.process(
-                Sample(tank, Moment(start_ms + n * step_ms, n * step_ms / 1000), _raw(n))
+                RawSample(tank, Moment(start_ms + n * step_ms, n * step_ms / 1000), _raw(n))
                 for tank in tanks
             )
             for n in range(96)
