@@ -12,5 +12,5 @@ for file in $(find daemon -name '*.js'); do
         exit 1
     fi
 done
-node_modules/.bin/biome ci --error-on-warnings
+node_modules/.bin/biome ci --error-on-warnings daemon
 node_modules/.bin/tsc

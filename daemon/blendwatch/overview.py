@@ -8,6 +8,8 @@ from typing import Any
 from blendwatch.alarm_kinds import title
 from blendwatch.events import OUT_OF_SERVICE, Alarm
 from blendwatch.health import Health
+from blendwatch.inventory import correction
+from blendwatch.limits.indecision import too_uncertain
 from blendwatch.reading import Reading
 from blendwatch.site import Site
 from blendwatch.times import local_date, rfc3339
@@ -28,6 +30,7 @@ def listed_alarms(alarms: Iterable[Alarm]) -> list[Alarm]:
 
 
 def shown(alarm: Alarm) -> dict[str, object]:
+    """The alarm's published fields, with its title for people."""
     return alarm.published() | {"title": title(alarm.kind)}
 
 
@@ -64,19 +67,23 @@ def _tank(
     stale = age_s is None or abs(age_s) > site.alarms.changed_by(tank.alarms).stale_s(
         tank.interval_s
     )
+    current = None if stale else reading
+    uncertain = current is not None and _too_uncertain(current)
+    remedy = correction(tank, current, site.units) if current and not uncertain else None
     withdrawn = next((a for a in alarms if a.kind == OUT_OF_SERVICE and a.active), None)
     listed = listed_alarms(alarms)
     band = tank.limits.on(local_date(now_ms, site.zone))
     return {
         "tank": name,
         "name": tank.name or name,
-        "condition": OUT_OF_SERVICE
-        if withdrawn
-        else _condition(listed, None if stale else reading),
+        "condition": OUT_OF_SERVICE if withdrawn else _condition(listed, current),
+        "too_uncertain": uncertain,
         "reading": reading.published(site.id) if reading else None,
         "age_s": age_s,
         "stale": stale,
         "interval_s": tank.interval_s,
+        "capacity_l": tank.capacity_l,
+        "correction": remedy.published() if remedy else None,
         "limits": {"names": tank.limits.names, "text": str(band), **band.published()},
         "out_of_service": withdrawn.published() if withdrawn else None,
         "alarms": [shown(alarm) for alarm in listed],
@@ -84,13 +91,23 @@ def _tank(
 
 
 def _condition(alarms: list[Alarm], current: Reading | None) -> str:
-    """Shelving silences an alarm, but does not make its tank sound."""
+    """One of CONDITIONS. A shelved alarm counts: shelving does not make its tank sound."""
     severities = {alarm.severity for alarm in alarms if alarm.active}
     if "critical" in severities:
         return "critical"
     if severities or (current and current.verdict == "fail"):
         return "warning"
-    return "ok" if current and current.estimate.quality != "bad" else "unknown"
+    if current is None or current.estimate.quality == "bad" or _too_uncertain(current):
+        return "unknown"
+    limited = (current.bx_min_percent, current.bx_max_percent) != (None, None)
+    return "unknown" if limited and current.verdict == "unknown" else "ok"
+
+
+def _too_uncertain(reading: Reading) -> bool:
+    uncertainty = reading.estimate.bx_uncertainty_percent
+    return too_uncertain(
+        reading.verdict, uncertainty, reading.bx_min_percent, reading.bx_max_percent
+    )
 
 
 def _worst_first(tank: dict[str, Any]) -> tuple[int, bool, bool]:

@@ -3,7 +3,8 @@
 from blendwatch.health import Health
 from blendwatch.site import parse_site
 from blendwatch.site.writing import to_toml
-from blendwatch.store import Database, users
+from blendwatch.store import Database, deliveries, users
+from blendwatch.times import HOUR_MS
 from blendwatch.web import WebServer
 from blendwatch.web.access.passwords import digest, hash_password
 from support.http import request
@@ -87,6 +88,16 @@ class StillDepot:
         )
         users.set_token(self.db, name, digest(f"token-of-{name}"))
         return {"Authorization": f"Bearer token-of-{name}"}
+
+    def add_delivery(self, time_ms, before=(20_000, 7.0), after=(50_000, 5.8)):
+        """A settled delivery into T1, between two of (litres, Bx). By default, 30 m3 of B5."""
+        ends = [
+            deliveries.Contents(litres / 10, 15.0, litres, litres, 20.0, bx, 0.2, 840.0, 0.5)
+            for litres, bx in (before, after)
+        ]
+        gauging = deliveries.Gauging("settled", *ends, settled_ms=time_ms + HOUR_MS)
+        with self.db.transaction() as transaction:
+            deliveries.save(transaction, "T1", time_ms - HOUR_MS, time_ms, gauging)
 
     def break_store(self):
         """From now on every use of the store fails."""

@@ -12,10 +12,9 @@ from blendwatch.times import local_text, now
 
 if TYPE_CHECKING:
     from blendwatch.health import Health
+    from blendwatch.units import Unit, Units
 
 app = typer.Typer()
-
-_HEADERS = ("Tank", "State", "Bx %", "Limit", "Verdict", "kg/m3 15 C", "Temp C", "Cloud", "Age")
 
 
 @app.command()
@@ -35,39 +34,55 @@ def status(site_file: SiteFile, as_json: AsJson = False) -> None:
     label = f"{depot['name']}{' (simulated)' if depot['simulated'] else ''}"
     daemon = "running" if view.running else "NOT RUNNING, so nothing is being watched"
     print(printable(f"{label}, {local_text(now_ms, site.zone)}. The daemon is {daemon}.\n"))
-    print_table(_HEADERS, map(_row, depot["tanks"]))
+    _print_tanks(depot["tanks"], site.units)
     print()
     print_alarms(site, view.alarms)
-    notes = [*_doubts(depot["tanks"]), *(_equipment(view.health) if view.running else ())]
+    notes = [*_flag_notes(depot["tanks"]), *(_equipment(view.health) if view.running else ())]
     if notes:
         print(printable("\n".join(["", *notes])))
 
 
-def _row(tank: dict[str, Any]) -> tuple[str, ...]:
+def _print_tanks(tanks: list[dict[str, Any]], units: "Units") -> None:
+    rows = [_row(tank, units) for tank in tanks]
+    if not any(tank["capacity_l"] for tank in tanks):
+        for row in rows:
+            del row["Full"]
+    if rows:
+        print_table(list(rows[0]), [list(row.values()) for row in rows])
+
+
+def _row(tank: dict[str, Any], units: "Units") -> dict[str, str]:
+    """The tank's cells, by their headers."""
     from blendwatch.limits.band import span_text
 
     # An old figure in a table of the present would be believed.
     reading = {} if tank["stale"] else tank["reading"]
 
-    def number(field: str) -> str:
-        return "-" if reading.get(field) is None else f"{reading[field]:.1f}"
+    def number(field: str, unit: "Unit") -> str:
+        return "-" if reading.get(field) is None else unit.number(reading[field])
 
-    bx, cloud = "-", "-"
+    bx = cloud = full = "-"
     if reading.get("bx_percent") is not None:
         bx = f"{reading['bx_percent']:.2f} +/-{reading['bx_uncertainty_percent']:.2f}"
     if reading.get("cloud_risk"):
-        cloud = f"{reading['cloud_risk']}, {number('cloud_margin_k')} K"
-    return (
-        tank["tank"],
-        tank["condition"].replace("_", " "),
-        bx,
-        span_text(tank["limits"]["bx_min"], tank["limits"]["bx_max"]),
-        reading.get("verdict", "unknown").replace("_", " "),
-        number("density_15c_kg_m3"),
-        number("temperature_c"),
-        cloud,
-        _age(tank["age_s"]) + (", stale" if tank["stale"] and tank["reading"] else ""),
-    )
+        margin = units.temperature_difference
+        cloud = f"{reading['cloud_risk']}, {number('cloud_margin_k', margin)} {margin.symbol}"
+    if reading.get("volume_l") is not None and tank["capacity_l"]:
+        full = f"{100 * reading['volume_l'] / tank['capacity_l']:.0f} %"
+    verdict = "too uncertain to judge" if tank["too_uncertain"] else reading.get("verdict")
+    density_header = "API" if units.system == "us" else "kg/m3 15 C"
+    return {
+        "Tank": tank["tank"],
+        "State": tank["condition"].replace("_", " "),
+        "Bx %": bx,
+        "Limit": span_text(tank["limits"]["bx_min"], tank["limits"]["bx_max"]),
+        "Verdict": (verdict or "unknown").replace("_", " "),
+        density_header: number("density_15c_kg_m3", units.density_15c),
+        f"Temp {units.temperature.symbol}": number("temperature_c", units.temperature),
+        "Cloud": cloud,
+        "Full": full,
+        "Age": _age(tank["age_s"]) + (", stale" if tank["stale"] and tank["reading"] else ""),
+    }
 
 
 def _age(age_s: float | None) -> str:
@@ -79,7 +94,7 @@ def _age(age_s: float | None) -> str:
     return f"{abs(age_s):.0f} s"
 
 
-def _doubts(tanks: list[dict[str, Any]]) -> Iterator[str]:
+def _flag_notes(tanks: list[dict[str, Any]]) -> Iterator[str]:
     by_flag: dict[str, list[str]] = {}
     for tank in tanks:
         for flag in () if tank["stale"] else tank["reading"]["flags"]:

@@ -1,6 +1,5 @@
 """The [web] section."""
 
-import ipaddress
 import os
 import re
 import ssl
@@ -10,27 +9,7 @@ from pydantic import AfterValidator, model_validator
 
 from blendwatch.errors import InputError
 from blendwatch.site.base import Section, SitePath
-
-Address = ipaddress.IPv4Address | ipaddress.IPv6Address
-
-
-def _address_and_port(listen: str) -> tuple[Address, int]:
-    parts = re.fullmatch(r"(?:\[([^\]]+)\]|([^:]+)):([0-9]{1,5})", listen)
-    if parts and int(parts[3]) <= 65_535:
-        host = (parts[1] or parts[2]).lower()
-        try:
-            return ipaddress.ip_address("127.0.0.1" if host == "localhost" else host), int(parts[3])
-        except ValueError:
-            pass
-    raise ValueError(
-        'must be an IP address and a port, such as "127.0.0.1:8470" for this computer alone, or '
-        '"0.0.0.0:8470" or "[::]:8470" for the network.'
-    )
-
-
-def _check_listen(listen: str) -> str:
-    _address_and_port(listen)
-    return listen
+from blendwatch.site.listening import Address, address_and_port, listen_check
 
 
 def _host_name(name: str) -> str:
@@ -43,18 +22,18 @@ class Web(Section):
     """Where the dashboard and the API are served, and with which certificate."""
 
     enabled: bool = True
-    listen: Annotated[str, AfterValidator(_check_listen)] = "127.0.0.1:8470"
+    listen: Annotated[str, listen_check(8470)] = "127.0.0.1:8470"
     hosts: list[Annotated[str, AfterValidator(_host_name)]] = []  # noqa: RUF012 (pydantic copies)
     cert_file: SitePath | None = None
     key_file: SitePath | None = None
 
     @property
     def address(self) -> Address:
-        return _address_and_port(self.listen)[0]
+        return address_and_port(self.listen)[0]
 
     @property
     def port(self) -> int:
-        return _address_and_port(self.listen)[1]
+        return address_and_port(self.listen)[1]
 
     @property
     def exposed(self) -> bool:

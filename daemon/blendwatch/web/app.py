@@ -12,17 +12,33 @@ from blendwatch.web import pages
 from blendwatch.web.access import Authenticator, LoginThrottledError
 from blendwatch.web.api import (
     alarms,
+    deliveries,
     downloads,
     history,
     laboratory,
     metrics,
+    quantities,
     session,
     system,
     tanks,
+    trends,
 )
 from blendwatch.web.api.common import viewer
 from blendwatch.web.depot import Depot
 from blendwatch.web.security import SecurityMiddleware, refusal
+
+_BEHIND_LOGIN = (
+    tanks,
+    trends,
+    history,
+    laboratory,
+    deliveries,
+    alarms,
+    downloads,
+    system,
+    quantities,
+    metrics,
+)
 
 
 def make_app(depot: Depot, web: Web, authenticator: Authenticator) -> ASGIApp:
@@ -47,7 +63,7 @@ def routes() -> FastAPI:
     )
     for router in (pages.router, session.router, system.open_router):
         app.include_router(router)
-    for part in (tanks, history, laboratory, alarms, downloads, system, metrics):
+    for part in _BEHIND_LOGIN:
         app.include_router(part.router, dependencies=[Depends(viewer)])
     return app
 

@@ -1,5 +1,3 @@
-import re
-
 import pytest
 
 from blendwatch.errors import InputError
@@ -37,7 +35,7 @@ def test_every_route_needs_a_login_and_every_write_an_operator(still):
     del paths["/healthz"], paths["/api/v1/session"]
     assert len(paths) > 15
     for path, methods in paths.items():
-        target = re.sub("{.*}", "1", path.replace("{tank}", "T1"))
+        target = path.format(tank="T1", records="samples", sample=1, receipt=1, delivery=1)
         for method in methods:
             body = {} if method == "post" else None
             assert still.ask(target, body).status == 401, path

@@ -5,9 +5,12 @@ import pytest
 
 from blendwatch.events import Alarm, Event
 from blendwatch.health import DestinationHealth, Health
+from blendwatch.quantities import QUANTITIES
 from blendwatch.store import journal
-from blendwatch.times import HOUR_MS, now
+from blendwatch.store.rollups import SLOT_MS
+from blendwatch.times import DAY_MS, HOUR_MS, now, rfc3339
 from support.history import MARCH_MS, fold_and_prune, reading, store
+from support.web import StillDepot
 
 HIGH = Alarm("T1", "bx_high", True, "unacknowledged", "critical", "Too high.", MARCH_MS, 1)
 
@@ -45,6 +48,33 @@ def test_history_keeps_extremes_and_marks_gaps(still):
     assert (second["after_gap"], second["bx_percent"], second["measured_s"]) == (True, None, 0)
 
 
+def test_the_last_days_trend_has_a_mean_for_each_quarter_hour_and_gaps(still):
+    start_ms = now().wall_ms // SLOT_MS * SLOT_MS - 2 * HOUR_MS
+    times = [start_ms - DAY_MS, start_ms, start_ms + 10_000, start_ms + HOUR_MS]
+    store(still.db, map(reading, times, [9.0, 6.0, 7.0, None]))
+    fold_and_prune(still.db)
+    trends = still.serve().ask("trends").json
+    means = trends["bx_percent"]["T1"]
+    [(place, mean)] = [(place, mean) for place, mean in enumerate(means) if mean is not None]
+    assert (len(means), mean) == (96, 6.5)
+    assert rfc3339(start_ms - place * SLOT_MS) == trends["start"]
+
+
+def test_every_quantity_has_a_label_and_a_unit_while_values_stay_si(tmp_path):
+    with StillDepot(tmp_path, units="us") as depot:
+        depot.readings["T1"] = reading(now().wall_ms, temperature_c=20.0)
+        shown = depot.serve().ask("quantities").json
+        assert depot.ask("tanks/T1").json["temperature_c"] == 20
+    assert shown.keys() == QUANTITIES.keys()
+    for name, expected in {
+        "temperature_c": {"symbol": "°F", "scale": 1.8, "offset": 32},
+        "cloud_margin_k": {"symbol": "°F", "scale": 1.8, "offset": 0},
+        "density_15c_kg_m3": {"label": "API gravity", "symbol": "°API"},
+        "viscosity_40c_mm2_s": {"label": "Viscosity at 40 °C", "symbol": "mm²/s", "scale": 1},
+    }.items():
+        assert shown[name].items() >= expected.items()
+
+
 def test_the_journal_is_paged_newest_first(still):
     with still.db.transaction() as transaction:
         journal.insert(transaction, [Event(MARCH_MS, "raised", HIGH, id=n) for n in range(1, 6)])
@@ -75,6 +105,17 @@ def test_bad_requests_get_a_sentence(still):
         ("alarms/acknowledge", {"subject": "T1", "\ud800": 1}, 422, ""),
         ("tanks/T1/samples", sample | {"bx_percent": "six"}, 400, "Bx: 'six'"),
         ("tanks/T1/samples", sample | {"bx_percent": 700}, 400, "100"),
+        ("tanks/T1/samples", sample | {"density_15c_kg_m3": "720"}, 400, "750 to 950"),
+        ("tanks/T1/samples", sample | {"density_15c_kg_m3": 720}, 400, "750 to 950"),
+        ("tanks/T1/samples", sample | {"cloud_point_c": "500 F"}, 400, "in F"),
+        ("tanks/T1/receipts", sample, 422, "volume_l"),
+        ("tanks/T1/receipts", sample | {"volume_l": "30.000"}, 400, "write 30000"),
+        ("tanks/T1/receipts", sample | {"volume_l": "30,000"}, 400, "write 30000"),
+        ("tanks/T1/receipts", sample | {"volume_l": -5}, 400, "-5"),
+        ("receipts/7/withdraw", {"note": "Typo"}, 400, "no receipt 7"),
+        ("deliveries/7/drawn", {"volume_l": 0}, 400, "no delivery 7"),
+        ("deliveries?tank=T9", None, 400, "no tank 'T9'"),
+        ("deliveries?start=2020-01-01", None, 400, "at most 400 days"),
         ("tanks/T1/samples", {"time": "2026-03-01", "bx_percent": 7}, 400, "no time of day"),
     ]
     still.serve()

@@ -2,13 +2,15 @@
 
 from typing import Annotated, cast
 
-from fastapi import Depends, HTTPException, Query, Request
+from fastapi import Depends, HTTPException, Path, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from blendwatch.errors import InputError
 from blendwatch.reports.period import Period
+from blendwatch.site import Site
 from blendwatch.store.users import User
+from blendwatch.tables import CellError, parse_time
 from blendwatch.times import DAY_MS, now
 from blendwatch.web.access import Authenticator
 from blendwatch.web.depot import Depot
@@ -81,6 +83,17 @@ Time = Annotated[
     str | None,
     Query(max_length=60, description="A time or a whole day. Without an offset it is site-local."),
 ]
+Tanks = Annotated[list[str] | None, Query(description="Repeat it. Without it, all.")]
+RecordId = Annotated[int, Path(ge=1, le=MAX_ID)]
+Limit = Annotated[int, Query(ge=1, le=5000)]
+
+
+def typed_time(what: str, text: str, site: Site) -> int:
+    """A time from a request's body, which is site-local unless it has an offset."""
+    try:
+        return parse_time(text, site.zone)
+    except CellError as error:
+        raise InputError(f"{what}: {error}.") from None
 
 
 def at_most(days: int, period: Period) -> Period:

@@ -10,7 +10,7 @@ from blendwatch import reports
 from blendwatch.errors import InputError
 from blendwatch.reports import xlsx
 from blendwatch.times import now
-from blendwatch.web.api.common import PREFIX, TheDepot, Time, at_most
+from blendwatch.web.api.common import PREFIX, Tanks, TheDepot, Time, at_most
 
 router = APIRouter(prefix=PREFIX, tags=["downloads"])
 
@@ -27,7 +27,7 @@ class _Scope(NamedTuple):
 
 def _scope(
     depot: TheDepot,
-    tank: Annotated[list[str] | None, Query(description="Repeat it. Without it, all.")] = None,
+    tank: Tanks = None,
     start: Time = None,
     end: Time = None,
 ) -> _Scope:

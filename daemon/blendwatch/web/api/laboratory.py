@@ -1,33 +1,27 @@
 """Laboratory samples, calibrations and the uncertainty budget."""
 
-from typing import Annotated, Any
+from typing import Any
 
-from fastapi import APIRouter, Path, Query
+from fastapi import APIRouter
 from pydantic import Field
 
 from blendwatch import calibration
-from blendwatch.errors import InputError
-from blendwatch.tables import CellError, parse_number, parse_time
+from blendwatch.quantities import LABORATORY_RANGES
 from blendwatch.times import now, rfc3339
-from blendwatch.web.api.common import MAX_ID, PREFIX, Line, Noted, Operator, TankId, TheDepot
+from blendwatch.web.api.common import (
+    PREFIX,
+    Limit,
+    Line,
+    Noted,
+    Operator,
+    RecordId,
+    TankId,
+    TheDepot,
+    typed_time,
+)
+from blendwatch.web.api.quantities import Typed, si_number
 
 router = APIRouter(prefix=PREFIX, tags=["laboratory"])
-
-# A number, or text as a person typed it, such as "6,8".
-Typed = float | Annotated[str, Field(max_length=40)] | None
-SampleId = Annotated[int, Path(ge=1, le=MAX_ID)]
-Limit = Annotated[int, Query(ge=1, le=5000)]
-
-# Each result's name for people, and the range that settles what a typed comma means.
-_RESULTS = {
-    "bx_percent": ("Bx", 0, 100),
-    "bx_uncertainty_percent": ("The uncertainty of Bx", 0, 100),
-    "density_15c_kg_m3": ("Density", 700, 1000),
-    "density_20c_kg_m3": ("Density", 700, 1000),
-    "density_uncertainty_kg_m3": ("The uncertainty of density", 0, 100),
-    "cloud_point_c": ("Cloud point", -70, 40),
-    "cloud_point_uncertainty_k": ("The uncertainty of cloud point", 0, 100),
-}
 
 
 class OfFuel(Noted):
@@ -40,23 +34,20 @@ class NewSample(OfFuel):
     """A laboratory sample's results."""
 
     time: str = Field(max_length=60, description="When it was drawn. Site-local without an offset.")
-    bx_percent: Typed = None
-    bx_uncertainty_percent: Typed = None
-    density_15c_kg_m3: Typed = None
-    density_20c_kg_m3: Typed = None
-    density_uncertainty_kg_m3: Typed = None
-    cloud_point_c: Typed = None
-    cloud_point_uncertainty_k: Typed = None
+    bx_percent: Typed | None = None
+    bx_uncertainty_percent: Typed | None = None
+    density_15c_kg_m3: Typed | None = None
+    density_20c_kg_m3: Typed | None = None
+    density_uncertainty_kg_m3: Typed | None = None
+    cloud_point_c: Typed | None = None
+    cloud_point_uncertainty_k: Typed | None = None
     reference: Line | None = Field(None, description="The laboratory's own number for it.")
 
     def results(self) -> calibration.Results:
-        numbers = {}
-        for key, (words, low, high) in _RESULTS.items():
-            value = getattr(self, key)
-            try:
-                numbers[key] = parse_number(value, low, high) if isinstance(value, str) else value
-            except CellError as error:
-                raise InputError(f"{words}: {error}.") from None
+        numbers = {
+            name: si_number(name, getattr(self, name), plausible)
+            for name, plausible in LABORATORY_RANGES.items()
+        }
         return calibration.Results(**numbers, reference=self.reference, note=self.note)
 
 
@@ -70,10 +61,7 @@ def samples(tank_id: TankId, depot: TheDepot, limit: Limit = 1000) -> list[dict[
 def add_sample(tank_id: TankId, body: NewSample, user: Operator, depot: TheDepot) -> dict[str, Any]:
     """Records a laboratory result, and calibrates the tank with it unless it is queried."""
     site = depot.site
-    try:
-        drawn_ms = parse_time(body.time, site.zone)
-    except CellError as error:
-        raise InputError(f"The sample's time: {error}.") from None
+    drawn_ms = typed_time("The sample's time", body.time, site)
     results, by = body.results(), body.author(user)
     return _published(
         calibration.add_sample(
@@ -84,7 +72,7 @@ def add_sample(tank_id: TankId, body: NewSample, user: Operator, depot: TheDepot
 
 @router.post("/samples/{sample}/accept")
 def accept_sample(
-    sample: SampleId, body: OfFuel, user: Operator, depot: TheDepot
+    sample: RecordId, body: OfFuel, user: Operator, depot: TheDepot
 ) -> dict[str, Any]:
     """Uses a sample that was queried or withdrawn."""
     by, now_ms = body.author(user), now().wall_ms
@@ -97,7 +85,7 @@ def accept_sample(
 
 @router.post("/samples/{sample}/withdraw")
 def withdraw_sample(
-    sample: SampleId, body: Noted, user: Operator, depot: TheDepot
+    sample: RecordId, body: Noted, user: Operator, depot: TheDepot
 ) -> dict[str, Any]:
     """Stops using a sample. It stays on record."""
     by, now_ms = body.author(user), now().wall_ms

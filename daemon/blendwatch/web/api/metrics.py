@@ -8,7 +8,8 @@ from fastapi.responses import PlainTextResponse
 
 from blendwatch.health import Health
 from blendwatch.overview import overview
-from blendwatch.reading import DECIMALS, Reading
+from blendwatch.quantities import QUANTITIES
+from blendwatch.reading import Reading
 from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import now
 from blendwatch.web.api.common import TheDepot
@@ -68,7 +69,7 @@ def _metrics(depot: Depot) -> Iterator[_Metric]:
 
 def _of_reading(reading: Reading) -> Iterator[_Metric]:
     labels = {"tank": reading.tank}
-    numbers = {name: getattr(reading.estimate, name) for name in DECIMALS}
+    numbers = {name: getattr(reading.estimate, name) for name in QUANTITIES}
     numbers |= {"bx_min_percent": reading.bx_min_percent, "bx_max_percent": reading.bx_max_percent}
     for name, value in numbers.items():
         yield _Metric(name, f"The latest reading's {name}.", value, labels)

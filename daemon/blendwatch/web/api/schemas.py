@@ -1,12 +1,13 @@
 """The answers' schemas, for the OpenAPI description."""
 
+from collections.abc import Iterable
 from typing import Any, get_type_hints
 
 from pydantic import BaseModel, ConfigDict, Field, create_model
 
 from blendwatch.events import AlarmState, Change, Severity
+from blendwatch.quantities import QUANTITIES, ROLLED_UP
 from blendwatch.reading import Estimate, Verdict
-from blendwatch.store.tallies import QUANTITIES
 
 
 class Answer(BaseModel):
@@ -49,8 +50,11 @@ class _TankState(Answer):
     name: str
     condition: str = Field(description="critical, warning, unknown, ok or out_of_service")
     stale: bool = Field(description="If true, the values are the last known and not the present.")
+    too_uncertain: bool = Field(description="If true, a conditional verdict says next to nothing.")
     age_s: float | None
     interval_s: float
+    capacity_l: float | None
+    correction: dict[str, Any] | None = Field(description="What would bring an off-spec tank back.")
     limits: dict[str, Any] = Field(description="Those in force today.")
     out_of_service: dict[str, Any] | None
     alarms: list[Alarm]
@@ -62,9 +66,20 @@ class _TankState(Answer):
     bx_max_percent: float | None = None
 
 
+def _number_fields(names: Iterable[str]) -> dict[str, Any]:
+    return {
+        name: (float | None, Field(None, title=QUANTITIES[name].label, description=_unit(name)))
+        for name in names
+    }
+
+
+def _unit(name: str) -> str:
+    return f"In {QUANTITIES[name].unit}." if QUANTITIES[name].unit else "A pure number."
+
+
 _estimated: dict[str, Any] = {
     name: (kind, Estimate._field_defaults[name]) for name, kind in get_type_hints(Estimate).items()
-}
+} | _number_fields(QUANTITIES)
 Tank = create_model("Tank", __base__=_TankState, **_estimated)
 
 
@@ -80,8 +95,7 @@ class _Stretch(Answer):
     highest: dict[str, float]
 
 
-_means: dict[str, Any] = dict.fromkeys(QUANTITIES, (float | None, None))
-Point = create_model("Point", __base__=_Stretch, **_means)
+Point = create_model("Point", __base__=_Stretch, **_number_fields(ROLLED_UP))
 
 
 class History(Answer):

@@ -7,6 +7,7 @@ from pydantic import BaseModel
 import blendwatch
 from blendwatch.health import DestinationHealth, InstrumentHealth, StorageHealth
 from blendwatch.times import now, rfc3339
+from blendwatch.units import UnitSystem
 from blendwatch.web.api.common import PREFIX, TheDepot
 
 router = APIRouter(prefix=PREFIX, tags=["system"])
@@ -19,6 +20,7 @@ class System(BaseModel):
     site: str
     name: str | None
     timezone: str
+    units: UnitSystem
     simulated: bool
     version: str
     time: str
@@ -39,6 +41,7 @@ def system(depot: TheDepot) -> System:
         site=site.id,
         name=site.site.name,
         timezone=site.site.timezone,
+        units=site.site.units,
         simulated=site.site.simulated,
         version=blendwatch.__version__,
         time=rfc3339(now().wall_ms),

@@ -10,6 +10,7 @@ import { needsAcknowledging, worstSeverity } from "./pages/alarm-list.js";
 const TABS = [
   ["", "Overview"],
   ["alarms", "Alarms"],
+  ["deliveries", "Deliveries"],
   ["reports", "Reports"],
   ["system", "System"],
 ];

@@ -6,6 +6,7 @@ import { drawFrame, warn } from "./frame.js";
 import { h } from "./lib/dom.js";
 import { depot, watch } from "./lib/live.js";
 import { alarmsPage } from "./pages/alarms.js";
+import { deliveriesPage } from "./pages/deliveries.js";
 import { loginPage } from "./pages/login.js";
 import { overviewPage } from "./pages/overview.js";
 import { reportsPage } from "./pages/reports.js";
@@ -15,6 +16,7 @@ import { tankPage } from "./pages/tank.js";
 const PAGES = new Map([
   ["tank", tankPage],
   ["alarms", alarmsPage],
+  ["deliveries", deliveriesPage],
   ["reports", reportsPage],
   ["system", systemPage],
 ]);

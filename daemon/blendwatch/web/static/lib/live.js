@@ -1,6 +1,7 @@
 // Asks the daemon for the depot's state over and over, and keeps the last answer.
 
 import { get } from "./api.js";
+import { loadQuantities } from "./quantities.js";
 import { setClock } from "./time.js";
 
 const EVERY_MS = 2000;
@@ -26,6 +27,7 @@ export async function refresh() {
   // A wall display stays open through upgrades, and must not go on with the old version's page.
   if (depot.system && news.system && depot.system.version !== news.system.version)
     location.reload();
+  if (depot.system && news.system && depot.system.units !== news.system.units) location.reload();
   Object.assign(depot, news);
   if (news.system) setClock(news.system.timezone, news.system.time);
   onChange();
@@ -36,6 +38,7 @@ async function ask() {
   const session = await quickly("session");
   if (!session.role) return { session, system: null, tanks: [], alarms: [], lost: false };
   const [system, tanks, alarms] = await Promise.all(["system", "tanks", "alarms"].map(quickly));
+  await loadQuantities();
   return { session, system, tanks, alarms, lost: false };
 }
 

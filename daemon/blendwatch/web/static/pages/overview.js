@@ -1,7 +1,10 @@
 import { h, render } from "../lib/dom.js";
 import { depot } from "../lib/live.js";
 import { quiet, status } from "../lib/parts.js";
-import { count, measure } from "../lib/words.js";
+import { quantity, show } from "../lib/quantities.js";
+import { count } from "../lib/words.js";
+import { dayTrend, refreshDayTrends } from "../tank/day-trend.js";
+import { fill } from "../tank/fill.js";
 import { age, blend, cloudMargin, density, flagWords, present } from "../tank/summary.js";
 import { needsAcknowledging, subjectOf, worstSeverity } from "./alarm-list.js";
 
@@ -9,6 +12,7 @@ const CONDITIONS = {
   critical: "critical",
   warning: "with a warning",
   unknown: "unknown",
+  too_uncertain: "too uncertain to judge",
   ok: "normal",
   out_of_service: "out of service",
 };
@@ -16,7 +20,7 @@ const ALARMS_ON_A_CARD = 3;
 const MANY_TANKS = 12;
 
 export function overviewPage(page) {
-  return () =>
+  const draw = () =>
     render(
       page,
       h("div", { class: "heading" }, h("h1", {}, count(depot.tanks.length, "tank")), tally()),
@@ -28,13 +32,20 @@ export function overviewPage(page) {
       ),
       !depot.tanks.length && quiet("Add a [tanks.NAME] section to the site file."),
     );
+  return () => {
+    draw();
+    refreshDayTrends(draw);
+  };
 }
 
 function tally() {
+  const group = (tank) =>
+    tank.condition === "unknown" && tank.too_uncertain ? "too_uncertain" : tank.condition;
   return Object.entries(CONDITIONS).map(([condition, words]) => {
-    const number = depot.tanks.filter((tank) => tank.condition === condition).length;
+    const number = depot.tanks.filter((tank) => group(tank) === condition).length;
     const calm = condition === "ok" || condition === "out_of_service";
-    return number > 0 && status(calm ? "normal" : condition, `${number} ${words}`);
+    const level = condition === "too_uncertain" ? "unknown" : condition;
+    return number > 0 && status(calm ? "normal" : level, `${number} ${words}`);
   });
 }
 
@@ -54,7 +65,7 @@ function alarmLine(alarm) {
 }
 
 function card(tank) {
-  const { celsius, name } = density(tank);
+  const { name } = density(tank);
   const figure = (label, value) => h("div", {}, h("dt", {}, label), h("dd", {}, value));
   const more = tank.alarms.length - ALARMS_ON_A_CARD;
   const flags = flagWords(tank);
@@ -76,10 +87,11 @@ function card(tank) {
     h(
       "dl",
       {},
-      figure(`Density, ${celsius} °C`, measure(present(tank, name), 1, "kg/m³")),
-      figure("Fuel", measure(present(tank, "temperature_c"), 1, "°C")),
+      figure(quantity(name).label, show(name, present(tank, name))),
+      figure("Fuel", show("temperature_c", present(tank, "temperature_c"))),
       figure("Cloud margin", cloudMargin(tank)),
     ),
+    h("div", { class: "contents" }, fill(tank), dayTrend(tank)),
     h(
       "ul",
       {},

@@ -1,8 +1,8 @@
 import { address, get } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { choice, field, form, submitButton } from "../lib/forms.js";
-import { depot } from "../lib/live.js";
 import { panel, quiet } from "../lib/parts.js";
+import { tanksById } from "../lib/records.js";
 import { localDay, now } from "../lib/time.js";
 
 const RECORDS = [
@@ -10,6 +10,8 @@ const RECORDS = [
   ["rollups", "Quarter-hour summaries"],
   ["alarms", "Alarm journal"],
   ["samples", "Laboratory samples"],
+  ["receipts", "Delivery tickets"],
+  ["deliveries", "Deliveries against their tickets"],
 ];
 const FORMATS = [
   ["xlsx", "Excel (xlsx)"],
@@ -40,9 +42,7 @@ export function reportsPage(page, tankId) {
 
 function scope(tankId) {
   const today = localDay(now());
-  const ids = depot.tanks
-    .map((tank) => tank.tank)
-    .sort(new Intl.Collator("en", { numeric: true }).compare);
+  const ids = tanksById().map((tank) => tank.tank);
   const tanks = choice("Tanks", "tank", [["", "All"], ...ids.map((id) => [id, id])]);
   if (ids.includes(tankId)) tanks.querySelector("select").value = tankId;
   const day = { type: "date", required: true, max: today };

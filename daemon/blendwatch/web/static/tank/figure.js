@@ -1,5 +1,6 @@
 // The stack of plots that share one time axis.
 
+import { inShownUnits, labelWithUnit, quantity, quantityNames } from "../lib/quantities.js";
 import { number } from "../lib/words.js";
 import { density } from "./summary.js";
 import { ticks } from "./ticks.js";
@@ -8,29 +9,35 @@ import * as traces from "./traces.js";
 const { colour } = traces;
 
 const BX = { name: "bx_percent", label: "Bx", decimals: 2, unit: "%" };
-const FUEL = { name: "temperature_c", label: "Fuel", decimals: 1, unit: "°C" };
-const CLOUD = { name: "cloud_point_c", label: "Cloud point", decimals: 1, unit: "°C", dash: "dot" };
-const RAW_SIGNALS = [
-  { name: "permittivity", label: "Permittivity", decimals: 4, unit: "" },
-  { name: "dissipation", label: "Dissipation factor", decimals: 5, unit: "" },
-  { name: "sound_speed_m_s", label: "Speed of sound", decimals: 1, unit: "m/s" },
-  { name: "level_mm", label: "Level", decimals: 0, unit: "mm" },
-];
+const NO_PLOT_OF_ITS_OWN = /^(bx_|density_|cloud_|temperature_c|standard_volume_l|mass_kg)/;
 
 // Heights are in rem, so that the plots grow with the text.
 const TITLE_HEIGHT = 1.7;
 const TICKS_HEIGHT = 2;
 
+function plotted(name, more) {
+  const { label, decimals, symbol } = quantity(name);
+  return { name, label, decimals, unit: symbol, ...more };
+}
+
 function plots({ tank, history, episodes, samples: allSamples }, range, wide) {
-  const points = traces.placed(history);
+  const points = traces.placed(history).map((point) => ({
+    ...inShownUnits(point),
+    lowest: inShownUnits(point.lowest),
+    highest: inShownUnits(point.highest),
+  }));
   const within = (time) => range[0] <= time && time <= range[1];
-  const samples = allSamples.filter((sample) => within(Date.parse(sample.time)));
-  const { celsius, name } = density(tank);
-  const standard = { name, label: "Density", decimals: 1, unit: "kg/m³" };
+  const samples = allSamples.filter((sample) => within(Date.parse(sample.time))).map(inShownUnits);
+  const { name } = density(tank);
+  const standard = plotted(name);
+  const fuel = plotted("temperature_c", { label: "Fuel" });
+  const cloud = plotted("cloud_point_c", { dash: "dot" });
   const key = wide
     ? "Band: uncertainty. Dashes: limits. Circles: laboratory."
     : "Band: U. Dashes: limits.";
-  const raw = RAW_SIGNALS.filter((signal) => points.some((point) => point[signal.name] != null));
+  const raw = quantityNames()
+    .filter((each) => !NO_PLOT_OF_ITS_OWN.test(each) && points.some((point) => point[each] != null))
+    .map((each) => plotted(each));
   return [
     eventPlot(points, episodes, range),
     {
@@ -42,24 +49,24 @@ function plots({ tank, history, episodes, samples: allSamples }, range, wide) {
       room: usualUncertainty(points),
     },
     {
-      title: `Density at ${celsius} °C, kg/m³`,
+      title: labelWithUnit(name),
       height: 7,
       least: 1,
       data: [...traces.series(points, standard), traces.laboratory(samples, standard)],
     },
     {
-      title: "Temperature, °C",
+      title: labelWithUnit("temperature_c"),
       key: "Dots: cloud point.",
       height: 8.5,
       least: 1,
       data: [
-        ...traces.series(points, FUEL),
-        ...traces.series(points, CLOUD),
-        traces.laboratory(samples, CLOUD),
+        ...traces.series(points, fuel),
+        ...traces.series(points, cloud),
+        traces.laboratory(samples, cloud),
       ],
     },
     ...raw.map((signal) => ({
-      title: [signal.label, signal.unit].filter(Boolean).join(", "),
+      title: labelWithUnit(signal.name),
       height: 5,
       least: 10 ** (1 - signal.decimals),
       data: traces.series(points, signal),
@@ -150,7 +157,7 @@ function frame(width, height, rem, family) {
     width,
     height,
     font,
-    margin: { l: 3.9 * rem, r: 0.8 * rem, t: 0, b: 0, pad: 3 },
+    margin: { l: 4.4 * rem, r: 0.8 * rem, t: 0, b: 0, pad: 3 },
     paper_bgcolor: colour("panel"),
     plot_bgcolor: colour("field"),
     showlegend: false,

@@ -1,7 +1,8 @@
 // Bx with its uncertainty, drawn against the band that the limits allow.
 
 import { svg } from "../lib/dom.js";
-import { VERDICTS, number } from "../lib/words.js";
+import { number } from "../lib/words.js";
+import { judgement } from "./judgement.js";
 
 export function limitWords(low, high) {
   if (low == null) return high == null ? "no Bx limit" : `at most ${high} %`;
@@ -41,7 +42,7 @@ export function gauge(tank) {
   const label = `Bx ${number(bx, 2)} %, limit ${limitWords(low, high)}`;
   return svg(
     "svg",
-    { class: `gauge ${VERDICTS[tank.verdict][1]}`, role: "img", "aria-label": label },
+    { class: `gauge ${judgement(tank).level}`, role: "img", "aria-label": label },
     bar("track", left, right, "16%", "40%"),
     (low ?? high) != null && bar("band", low ?? left, high ?? right, "16%", "40%"),
     limit(low, "min", "end", "-0.4em"),

@@ -1,24 +1,25 @@
 // A tank's laboratory samples and its calibration history.
 
-import { get, send } from "../lib/api.js";
+import { send } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { dialog, nameField } from "../lib/forms.js";
 import { depot, mayAct } from "../lib/live.js";
-import { loader } from "../lib/loader.js";
-import { button, panel, status, table } from "../lib/parts.js";
+import { button, status, table } from "../lib/parts.js";
+import { show, showWithBasis } from "../lib/quantities.js";
+import { recentRecords, remark, when } from "../lib/records.js";
 import { localMinutes } from "../lib/time.js";
 import { measure, number, phrase } from "../lib/words.js";
 import { reasonField } from "../pages/alarm-list.js";
 import { newFuelField } from "./sample-form.js";
 
 const EFFECTS = { bx_percent: ["Bx", 2, "%"], bx_uncertainty_percent: ["U", 2, "%"] };
-const EVERY_MS = 60_000;
-const FIRST_ROWS = 8;
 
 export function laboratoryPanels(id, onChanged) {
   const lists = [
-    list("Laboratory samples", `tanks/${id}/samples`, (all) => sampleTable(all, onChanged)),
-    list("Calibration history", `tanks/${id}/calibrations`, calibrationTable),
+    recentRecords("Laboratory samples", `tanks/${id}/samples`, (all) =>
+      sampleTable(all, onChanged),
+    ),
+    recentRecords("Calibration history", `tanks/${id}/calibrations`, calibrationTable),
   ];
   return {
     elements: lists.map((each) => each.element),
@@ -26,47 +27,18 @@ export function laboratoryPanels(id, onChanged) {
   };
 }
 
-function list(title, path, draw) {
-  const body = h("div", { class: "stack" });
-  let whole = false;
-  const update = loader(body, EVERY_MS, async () => {
-    const all = await get(path);
-    const shown = whole ? all : all.slice(0, FIRST_ROWS);
-    const expand = () => {
-      whole = true;
-      update();
-    };
-    return [
-      draw(shown),
-      shown.length < all.length && h("div", {}, button(`Show all ${all.length}`, expand)),
-    ];
-  });
-  return { element: panel(title, body), update };
-}
-
-function remark(text) {
-  return text && h("small", { class: "message" }, text);
-}
-
-function when(record) {
-  return h("span", { class: "whole" }, localMinutes(record.time));
-}
-
-function result(sample, name, decimals, unit) {
+function result(sample, name) {
   if (sample[name] == null) return null;
-  const online = number(sample[`online_${name}`], decimals);
-  return [measure(sample[name], decimals, unit), h("small", {}, `online ${online}`)];
+  const online = show(name, sample[`online_${name}`]);
+  return [showWithBasis(name, sample[name]), h("small", {}, `online ${online}`)];
 }
 
 function sampleTable(samples, onChanged) {
   const row = (sample) => [
     [when(sample), remark(sample.reference)],
-    result(sample, "bx_percent", 2, "%"),
-    [
-      result(sample, "density_15c_kg_m3", 1, "kg/m³ at 15 °C"),
-      result(sample, "density_20c_kg_m3", 1, "kg/m³ at 20 °C"),
-    ],
-    result(sample, "cloud_point_c", 1, "°C"),
+    result(sample, "bx_percent"),
+    [result(sample, "density_15c_kg_m3"), result(sample, "density_20c_kg_m3")],
+    result(sample, "cloud_point_c"),
     [
       status(sample.status === "queried" ? "warning" : "normal", phrase(sample.status)),
       remark(sample.status === "queried" && sample.query),

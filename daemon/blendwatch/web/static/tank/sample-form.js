@@ -3,6 +3,7 @@ import { h } from "../lib/dom.js";
 import { field, form, nameField, submitButton } from "../lib/forms.js";
 import { depot } from "../lib/live.js";
 import { panel, status } from "../lib/parts.js";
+import { labelWithUnit, withUnits } from "../lib/quantities.js";
 import { density } from "./summary.js";
 
 export function newFuelField() {
@@ -11,7 +12,7 @@ export function newFuelField() {
 }
 
 export function sampleForm(tank, onAdded) {
-  const { celsius, name } = density(tank);
+  const { name } = density(tank);
   // Text fields, so that a decimal comma works whatever the browser's language.
   const decimal = { inputmode: "decimal" };
   const pair = (...fields) => h("div", { class: "pair" }, fields);
@@ -20,11 +21,11 @@ export function sampleForm(tank, onAdded) {
     field("Drawn at (site time)", "time", { type: "datetime-local", required: true }),
     pair(
       field("Bx, %", "bx_percent", decimal),
-      field("± U (optional)", "bx_uncertainty_percent", decimal),
+      field("± U, % (optional)", "bx_uncertainty_percent", decimal),
     ),
     pair(
-      field(`Density, ${celsius} °C, kg/m³`, name, decimal),
-      field("Cloud point, °C", "cloud_point_c"),
+      field(labelWithUnit(name), name, decimal),
+      field(labelWithUnit("cloud_point_c"), "cloud_point_c"),
     ),
     pair(field("Reference", "reference", { maxlength: 100 }), nameField(depot.session)),
     field("Note", "note", { maxlength: 500 }),
@@ -32,7 +33,7 @@ export function sampleForm(tank, onAdded) {
   ];
   async function submit(values, element) {
     const outcome = await send(`tanks/${tank.tank}/samples`, {
-      ...values,
+      ...withUnits(values),
       new_fuel: Boolean(values.new_fuel),
     });
     element.reset();

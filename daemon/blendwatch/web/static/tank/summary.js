@@ -2,9 +2,11 @@
 
 import { h } from "../lib/dom.js";
 import { status } from "../lib/parts.js";
+import { show } from "../lib/quantities.js";
 import { ago } from "../lib/time.js";
-import { UNKNOWN, VERDICTS, measure, number, phrase } from "../lib/words.js";
+import { UNKNOWN, number, phrase } from "../lib/words.js";
 import { gauge } from "./gauge.js";
+import { judgement } from "./judgement.js";
 
 const CLOUD_LEVELS = { watch: "warning", high: "critical", clouded: "critical" };
 
@@ -29,10 +31,7 @@ export function blend(tank) {
 }
 
 function verdict(tank) {
-  if (tank.stale)
-    return status(level(tank, "unknown"), tank.time ? "Not being read" : "No reading yet");
-  if (tank.bx_percent == null) return status(level(tank, "unknown"), "No usable reading");
-  const [words, abnormality] = VERDICTS[tank.verdict];
+  const { words, level: abnormality } = judgement(tank);
   return status(level(tank, abnormality), words);
 }
 
@@ -48,7 +47,7 @@ export function density(tank) {
 }
 
 export function cloudMargin(tank) {
-  const margin = measure(present(tank, "cloud_margin_k"), 1, "K");
+  const margin = show("cloud_margin_k", present(tank, "cloud_margin_k"));
   return status(level(tank, CLOUD_LEVELS[present(tank, "cloud_risk")] ?? "normal"), margin);
 }
 

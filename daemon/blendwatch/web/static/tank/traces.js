@@ -64,9 +64,9 @@ export function series(points, { name, label, decimals, unit, dash, more = () =>
   const runs = runsOf(points, name);
   const alone = runs.filter((run) => run.length === 1).flat();
   const text = (point) => {
-    const [low, high] = [point.lowest[name], point.highest[name]].map((each) =>
-      number(each, decimals),
-    );
+    const [low, high] = [point.lowest[name], point.highest[name]]
+      .sort((a, b) => a - b)
+      .map((each) => number(each, decimals));
     const extremes = low === high ? "" : `<br>${low} to ${high}`;
     return `${point.when}<br>${label} ${measure(point[name], decimals, unit)}${more(point)}${extremes}`;
   };
