@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
@@ -25,28 +26,48 @@ MAX_BYTES = 1_000_000
 Model = TypeVar("Model", bound=BaseModel)
 
 
+class SiteFileError(InputError):
+    """A site file with mistakes. `mistakes` has each one's place, and its line of the message."""
+
+    def __init__(self, mistakes: list[tuple[Place, str]]) -> None:
+        super().__init__("\n".join(line for _, line in mistakes))
+        self.mistakes = mistakes
+
+
 def load_site(path: Path) -> Site:
     return parse_site(read_text(path, MAX_BYTES, is_toml=True), path)
 
 
-def parse_site(text: str, path: Path) -> Site:
-    """The site that `text` describes. Its relative paths start from the folder of `path`."""
+def parse_site(text: str, path: Path, without: Collection[Place] = ()) -> Site:
+    """The site that `text` describes, less the keys and sections that are named in `without`.
+
+    Its relative paths start from the folder of `path`.
+    """
     data = _parse_toml(text, path)
+    for place in without:
+        _leave_out(data, place)
     checker = _Checker(path, data)
     site = checker.site()
     if site is not None and not checker.mistakes:
         return site
     lines = key_lines(text)
-    found = sorted(
-        (line_of(place, lines) or 0, ".".join(map(str, place)), sentence)
+    found = [
+        (line_of(place, lines) or 0, ".".join(map(str, place)), sentence, place)
         for place, sentence in checker.mistakes
+    ]
+    raise SiteFileError(
+        [
+            (place, f"{path}{f':{line}' if line else ''}: {key}: {sentence}")
+            for line, key, sentence, place in sorted(found, key=lambda each: each[:3])
+        ]
     )
-    raise InputError(
-        "\n".join(
-            f"{path}{f':{line}' if line else ''}: {place}: {sentence}"
-            for line, place, sentence in found
-        )
-    )
+
+
+def _leave_out(table: object, place: Place) -> None:
+    if isinstance(table, dict) and len(place) > 1:
+        _leave_out(table.get(place[0]), place[1:])
+    elif isinstance(table, dict) and place:
+        table.pop(place[0], None)
 
 
 def _parse_toml(text: str, path: Path) -> dict[str, Any]:
