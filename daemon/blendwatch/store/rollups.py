@@ -13,14 +13,17 @@ LONG_SPAN = 16
 
 _PRUNED_AT_ONCE = 5000
 
+# A quarter hour that has no rollup yet needs no merging.
+_BEGUN = "EXISTS (SELECT 1 FROM rollups WHERE tank = fresh.tank AND span = 1 AND slot = quarter)"
 # NOT INDEXED keeps SQLite to the range of ids, where it might walk the whole index by tank.
 _FOLD = f"""
     WITH fresh AS (
         SELECT tank, time_ms / {SLOT_MS} AS quarter, {tallies.of_readings()}
         FROM readings NOT INDEXED WHERE id > ? AND id <= ? GROUP BY 1, 2
-    ), keyed AS (
+    ), keyed AS NOT MATERIALIZED (
         SELECT span, quarter / span * span AS slot, fresh.*
         FROM fresh, (SELECT 1 AS span UNION SELECT {LONG_SPAN})
+        WHERE span > 1 OR {_BEGUN}
     ), parts AS (
         SELECT * FROM keyed
         UNION ALL
@@ -30,7 +33,11 @@ _FOLD = f"""
     )
     INSERT OR REPLACE INTO rollups (tank, span, slot, {", ".join(tallies.as_rollup())})
     SELECT tank, span, slot, {", ".join(tallies.as_rollup().values())}
-    FROM (SELECT tank, span, slot, {tallies.merged()} FROM parts GROUP BY 1, 2, 3)
+    FROM (
+        SELECT span, slot, tank, NULL, {tallies.merged()} FROM parts GROUP BY tank, span, slot
+        UNION ALL
+        SELECT 1, quarter, fresh.* FROM fresh WHERE NOT {_BEGUN}
+    )
 """
 
 # A reading as a row of `flag_rollups`.
