@@ -15,10 +15,14 @@ app = typer.Typer()
 
 
 class Records(StrEnum):
+    """The choices of --records. They repeat reports.Records, which is too heavy for --help."""
+
     readings = "readings"
     rollups = "rollups"
     alarms = "alarms"
     samples = "samples"
+    receipts = "receipts"
+    deliveries = "deliveries"
 
 
 @app.command()

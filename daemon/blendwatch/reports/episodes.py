@@ -22,6 +22,11 @@ class Episode:
     acknowledged: bool = False  # Since it last rose. An earlier one does not speak for that.
     actions: list[Event] = field(default_factory=list)  # What people did about it.
 
+    def within(self, period: Period) -> Period:
+        """The part of the period that it lasted."""
+        end_ms = min(self.end_ms or period.end_ms, period.end_ms)
+        return Period(max(self.start_ms, period.start_ms), end_ms)
+
     def overlaps(self, period: Period) -> bool:
         if self.start_ms >= period.start_ms:
             return self.start_ms < period.end_ms

@@ -1,96 +1,168 @@
-"""What the report says of one tank. Its figures stay the same once the readings are pruned."""
+"""What the report says of a site and its tanks. It stays the same once the readings are pruned."""
 
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
-from datetime import date
+from functools import cache, partial
 from typing import NamedTuple
 
-from blendwatch import calibration
+from blendwatch import calibration, inventory
 from blendwatch.events import DELIVERY
 from blendwatch.reports.episodes import Episode, episodes_in
+from blendwatch.reports.laboratory import JudgedSample, judged_samples
 from blendwatch.reports.period import Period
 from blendwatch.reports.plot import POINTS, Plot, plot
+from blendwatch.reports.stock import Stock, stock
+from blendwatch.reports.validity import Validity, validity
 from blendwatch.site import Site
-from blendwatch.store import Database, trends
-from blendwatch.times import local_date
+from blendwatch.store import Database, flag_rollups, trends
 
+_PLOTTED = ("bx_percent", "bx_uncertainty_percent")
 _SUMMARISED = (
-    "bx_percent",
-    "bx_uncertainty_percent",
-    "density_15c_kg_m3",
-    "temperature_c",
-    "cloud_margin_k",
+    *_PLOTTED,
+    *("density_15c_kg_m3", "temperature_c", "cloud_margin_k", "water_level_mm"),
+    "standard_volume_l",
 )
-_LIMIT_ALARMS = ("bx_low", "bx_high", "density_low", "density_high", "cloud_point_high")
+_LIMIT_ALARMS = (
+    *("bx_low", "bx_high", "density_low", "density_high", "cloud_point_high"),
+    "lab_off_spec",
+)
+# The monitor's own troubles that can leave a record missing or wrongly dated.
+_RECORD_ALARMS = {
+    "system:storage": ("storage_fault", "store_damaged", "readings_lost"),
+    "system:clock": ("clock_doubtful",),
+}
 
 
 class Excursion(NamedTuple):
+    """An alarm against a limit, and how far Bx went if that was the cause."""
+
     episode: Episode
     furthest_bx_percent: float | None
 
 
 @dataclass(frozen=True)
-class Findings:
+class TankFindings:
+    """All that the report says of one tank."""
+
     tank: str
     name: str | None
     total: trends.Bucket | None
-    coverage: float  # The share of the period for which there was a Bx.
-    seconds: dict[str, float]  # In each verdict, and with no reading at all.
-    bx_limits: list[tuple[date, float | None, float | None]]  # From that day on, as they stood.
+    coverage: float  # The share of the period with a valid measurement.
+    seconds: dict[str, float]  # In each judgement, and with no reading at all.
+    validity: Validity
+    bx_limits: list[trends.LimitStep]
     excursions: list[Excursion]
     other_alarms: list[Episode]
-    deliveries: int
-    samples: list[calibration.Sample]
+    instrument_faults: dict[str, list[Episode]]  # Of the instruments that it has now, by their id.
+    deliveries_detected: int
+    deliveries: list[inventory.CheckedDelivery]
+    unmatched_receipts: list[inventory.Receipt]
+    stock: Stock | None
+    samples: list[JudgedSample]
     calibrations: list[calibration.Record]  # With the one that was in force at the start.
     plot: Plot | None
 
 
-def findings(site: Site, db: Database, tank: str, period: Period) -> Findings:
-    """The period must begin with a quarter hour, and end with one or now."""
-    period_s = (period.end_ms - period.start_ms) / 1000
-    total = trends.total(db, tank, *period, _SUMMARISED)
-    seconds: dict[str, float] = dict(total.verdict_s.items()) if total else {}
-    seconds["no_reading"] = max(0.0, period_s - sum(seconds.values()))
+class SiteFindings(NamedTuple):
+    """All that the report says."""
 
-    trend = trends.trend(db, tank, *period, POINTS, _SUMMARISED[:2])
-    episodes = episodes_in(db, tank, period)
-    alarms = [each for each in episodes if each.kind != DELIVERY]
-    samples = [s for s in reversed(calibration.list_samples(db, tank)) if period.holds(s.time_ms)]
+    tanks: list[TankFindings]
+    suppliers: list[inventory.SupplierSummary]
+    record_faults: list[Episode]
+
+
+def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> SiteFindings:
+    """The period must begin with a quarter hour, and end with one or now."""
+    flagged = flag_rollups.by_tank(db, *period)
+    reconciled = inventory.reconcile(site, db, tanks, *period)
+    episodes_of = cache(partial(episodes_in, db, period=period))  # Tanks share instruments.
+
+    def of_tank(tank: str) -> TankFindings:
+        settings = site.tanks.get(tank)
+        total = trends.total(db, tank, *period, _SUMMARISED)
+        quarters = _quarter_hours(db, tank, period, total)
+        bx_limits = trends.limit_steps(db, tank, *period)
+        samples = judged_samples(site, db, tank, period, bx_limits)
+        episodes = episodes_of(tank)
+        alarms = [each for each in episodes if each.kind != DELIVERY]
+        deliveries = [each for each in reconciled.deliveries if each.delivery.tank == tank]
+        return TankFindings(
+            tank=tank,
+            name=settings.name if settings else None,
+            total=total,
+            coverage=min(1.0, total.measured_s / period.seconds) if total else 0.0,
+            seconds=_seconds(total, quarters, period),
+            validity=validity(total, flagged.get(tank, []), period.seconds),
+            bx_limits=bx_limits,
+            excursions=[
+                Excursion(each, _furthest(db, each, period))
+                for each in alarms
+                if each.kind in _LIMIT_ALARMS
+            ],
+            other_alarms=[each for each in alarms if each.kind not in _LIMIT_ALARMS],
+            instrument_faults={
+                name: faults
+                for name in sorted(settings.instruments if settings else ())
+                if (faults := episodes_of(f"instrument:{name}"))
+            },
+            deliveries_detected=max(len(episodes) - len(alarms), len(deliveries)),
+            deliveries=deliveries,
+            unmatched_receipts=[each for each in reconciled.unmatched if each.tank == tank],
+            stock=stock(total, quarters, deliveries) if total else None,
+            samples=samples,
+            calibrations=_calibrations(db, tank, period),
+            plot=_plot(site, db, tank, period, samples),
+        )
+
+    record_faults = [
+        episode
+        for subject, kinds in _RECORD_ALARMS.items()
+        for episode in episodes_of(subject)
+        if episode.kind in kinds
+    ]
+    return SiteFindings(list(map(of_tank, tanks)), reconciled.suppliers(), record_faults)
+
+
+def _quarter_hours(
+    db: Database, tank: str, period: Period, total: trends.Bucket | None
+) -> list[trends.Bucket]:
+    """None of them are fetched where the total has neither a volume nor a conditional verdict."""
+    if not total or not (total.conditional_s or "standard_volume_l" in total.values):
+        return []
+    return list(trends.quarter_hours(db, tank, *period, inventory.OUTFLOW_QUANTITIES))
+
+
+def _seconds(
+    total: trends.Bucket | None, quarters: Sequence[trends.Bucket], period: Period
+) -> dict[str, float]:
+    seconds: Counter[str] = Counter()
+    for each in quarters or filter(None, [total]):
+        seconds.update(each.judgement_s)
+    return {**seconds, "no_reading": max(0.0, round(period.seconds - seconds.total(), 3))}
+
+
+def _calibrations(db: Database, tank: str, period: Period) -> list[calibration.Record]:
     records = [r for r in reversed(calibration.history(db, tank)) if r.time_ms < period.end_ms]
     earlier = sum(record.time_ms < period.start_ms for record in records)
+    return records[max(0, earlier - 1) :]
+
+
+def _plot(
+    site: Site, db: Database, tank: str, period: Period, samples: Sequence[JudgedSample]
+) -> Plot | None:
     laboratory = [
-        (each.time_ms, each.results.bx_percent)
+        (each.sample.time_ms, bx)
         for each in samples
-        if each.results.bx_percent is not None and each.status != "withdrawn"
+        if (bx := each.sample.results.bx_percent) is not None and not each.withdrawn
     ]
-    settings = site.tanks.get(tank)
-    return Findings(
-        tank=tank,
-        name=settings.name if settings else None,
-        total=total,
-        coverage=min(1.0, total.measured_s / period_s) if total else 0.0,
-        seconds=seconds,
-        bx_limits=[
-            (local_date(time_ms, site.zone), low, high)
-            for time_ms, low, high in trends.limit_steps(db, tank, *period)
-        ],
-        excursions=[
-            Excursion(each, _furthest(db, each, period))
-            for each in alarms
-            if each.kind in _LIMIT_ALARMS
-        ],
-        other_alarms=[each for each in alarms if each.kind not in _LIMIT_ALARMS],
-        deliveries=len(episodes) - len(alarms),
-        samples=samples,
-        calibrations=records[max(0, earlier - 1) :],
-        plot=plot(trend, laboratory, period, site.zone),
-    )
+    return plot(trends.trend(db, tank, *period, POINTS, _PLOTTED), laboratory, period, site.zone)
 
 
 def _furthest(db: Database, episode: Episode, period: Period) -> float | None:
     if episode.kind not in ("bx_low", "bx_high"):
         return None
-    start_ms = max(episode.start_ms, period.start_ms)
-    end_ms = min(episode.end_ms or period.end_ms, period.end_ms)
+    start_ms, end_ms = episode.within(period)
     during = trends.total(db, episode.subject, start_ms, max(end_ms, start_ms + 1), ("bx_percent",))
     if not during or not (bx := during.values.get("bx_percent")):
         return None

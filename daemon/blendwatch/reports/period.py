@@ -10,8 +10,14 @@ from blendwatch.times import local_date, local_text
 
 
 class Period(NamedTuple):
+    """A stretch of time, in milliseconds since 1970."""
+
     start_ms: int
     end_ms: int  # The first instant that is left out.
+
+    @property
+    def seconds(self) -> float:
+        return (self.end_ms - self.start_ms) / 1000
 
     def holds(self, time_ms: int) -> bool:
         return self.start_ms <= time_ms < self.end_ms

@@ -19,7 +19,7 @@ _Point = tuple[float, float]  # A time and a Bx.
 
 @dataclass(frozen=True)
 class Plot:
-    """Paths and places within WIDTH by HEIGHT."""
+    """The plot of one tank's Bx, as SVG paths and places within WIDTH by HEIGHT."""
 
     mean: str
     extremes: str

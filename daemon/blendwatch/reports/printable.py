@@ -1,23 +1,23 @@
 """The report: one HTML file that needs nothing else, for the screen and for paper."""
 
 import math
-import re
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
 import blendwatch
 from blendwatch.alarm_kinds import title
 from blendwatch.errors import InputError
 from blendwatch.limits.band import span_text
+from blendwatch.limits.indecision import WIDEST_USEFUL_U_PERCENT
+from blendwatch.reports import wording
+from blendwatch.reports.episodes import Episode
 from blendwatch.reports.findings import findings
 from blendwatch.reports.period import Period
 from blendwatch.reports.scope import stored_tanks
 from blendwatch.site import Site
 from blendwatch.store import Database
 from blendwatch.store.rollups import SLOT_MS
-from blendwatch.times import local_text
-
-_UNKNOWN = "\N{EM DASH}"
+from blendwatch.times import local_date, local_text
 
 
 def report(site: Site, db: Database, tanks: Sequence[str], period: Period, now_ms: int) -> str:
@@ -26,10 +26,9 @@ def report(site: Site, db: Database, tanks: Sequence[str], period: Period, now_m
     import jinja2
 
     covered = covered_period(period, now_ms)
-    found = [
-        findings(site, db, tank, covered)
-        for tank in tanks or dict.fromkeys([*site.tanks, *stored_tanks(db)])
-    ]
+    found = findings(
+        site, db, tanks or list(dict.fromkeys([*site.tanks, *stored_tanks(db)])), covered
+    )
     templates = jinja2.Environment(
         loader=jinja2.PackageLoader("blendwatch.reports"),
         autoescape=True,
@@ -39,20 +38,25 @@ def report(site: Site, db: Database, tanks: Sequence[str], period: Period, now_m
     )
     templates.filters |= {
         "when": partial(local_text, zone=site.zone),
-        "number": _number,
-        "lasting": _lasting,
-        "share": _share,
+        "day": partial(local_date, zone=site.zone),
+        "number": wording.number,
+        "lasting": wording.lasting,
+        "share": wording.share,
+        "first_sentence": wording.first_sentence,
         "alarm_title": title,
-        "first_sentence": _first_sentence,
+        "seconds_within": _seconds_within,
     }
     templates.globals |= {
         "span_text": span_text,
+        "shown": cache(partial(wording.Shown, site.units)),
         "period": covered,
-        "period_s": (covered.end_ms - covered.start_ms) / 1000,
+        "widest_useful_u": f"{WIDEST_USEFUL_U_PERCENT:g}",
     }
     return templates.get_template("report.html").render(
         site=site.site,
-        tanks=[each for each in found if tanks or each.total or each.tank in site.tanks],
+        tanks=[each for each in found.tanks if tanks or each.total or each.tank in site.tanks],
+        suppliers=found.suppliers,
+        record_faults=found.record_faults,
         unfinished=covered.end_ms > now_ms,
         now_ms=now_ms,
         version=blendwatch.__version__,
@@ -67,30 +71,5 @@ def covered_period(period: Period, now_ms: int) -> Period:
     return Period(period.start_ms // SLOT_MS * SLOT_MS, min(end_ms, now_ms + 1))
 
 
-def _number(value: float | None, decimals: int, sign: str = "") -> str:
-    if value is None:
-        return _UNKNOWN
-    return f"{value:{sign}z.{decimals}f}".replace("-", "\N{MINUS SIGN}")
-
-
-def _first_sentence(message: str) -> str:
-    """An alarm's message says what is wrong, and then gives advice that is stale by now."""
-    return re.split(r"(?<=\.) (?=[A-Z])", message)[0]
-
-
-def _lasting(seconds: float) -> str:
-    if seconds < 59.5:
-        return f"{seconds:.0f} s" if seconds >= 1 else "< 1 s"
-    hours, minutes = divmod(round(seconds / 60), 60)
-    days, hours = divmod(hours, 24)
-    parts = ((days, "d"), (hours, "h"), (minutes, "min"))
-    return " ".join(f"{amount} {unit}" for amount, unit in parts if amount)
-
-
-def _share(fraction: float) -> str:
-    """Rounding never turns a little into none, nor nearly all into all."""
-    if 0 < fraction < 0.001:
-        return "< 0.1 %"
-    if 0.999 < fraction < 1:
-        return "> 99.9 %"
-    return f"{min(fraction, 1) * 100:.1f} %"
+def _seconds_within(episode: Episode, period: Period) -> float:
+    return episode.within(period).seconds

@@ -1,10 +1,12 @@
 """The store's records as a table, in flat memory."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import fields
 from datetime import datetime
 from typing import Literal, NamedTuple
 
-from blendwatch import calibration
+from blendwatch import calibration, inventory
+from blendwatch.inventory.matching import FARTHEST_MATCH_MS
 from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Estimate, Raw
 from blendwatch.reports.period import Period
@@ -16,7 +18,7 @@ from blendwatch.store import Database, journal, readings, trends
 from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import rfc3339
 
-Records = Literal["readings", "rollups", "alarms", "samples"]
+Records = Literal["readings", "rollups", "alarms", "samples", "receipts", "deliveries"]
 Format = Literal["csv", "xlsx"]
 
 # Whom a record is about, its time, and its other cells by column. A missing cell is empty.
@@ -136,9 +138,39 @@ def _samples(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
             yield each.tank, each.time_ms, each.published()
 
 
+_RECEIPT_COLUMNS = (
+    *(field.name for field in fields(inventory.Ticket)),
+    *("status", "query", "delivery", "entered", "by", "withdrawn", "withdrawn_by", "reason", "id"),
+)
+
+
+def _receipts(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+    for tank in tanks or stored_tanks(db):
+        # A ticket's delivery may lie just outside the period.
+        around = (period.start_ms - FARTHEST_MATCH_MS, period.end_ms + FARTHEST_MATCH_MS)
+        delivery_ids = inventory.reconcile(site, db, [tank], *around).delivery_ids()
+        for each in inventory.list_receipts(db, [tank], *period):
+            yield tank, each.time_ms, each.published() | {"delivery": delivery_ids.get(each.id)}
+
+
+_DELIVERY_COLUMNS = [name for name in inventory.DELIVERY_FIELDS if name not in ("tank", "time")]
+
+
+def _deliveries(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
+    for tank in tanks or stored_tanks(db):
+        for each in inventory.reconcile(site, db, [tank], *period).deliveries:
+            lists = {
+                "receipts": ",".join(str(receipt.id) for receipt in each.receipts) or None,
+                "findings": ",".join(each.findings) or None,
+            }
+            yield tank, each.delivery.time_ms, each.published() | lists
+
+
 _KINDS: dict[Records, _Kind] = {
     "readings": _Kind("tank", _READING_COLUMNS, _readings, (*Estimate._fields, *_RAW_COLUMNS)),
     "rollups": _Kind("tank", _ROLLUP_COLUMNS, _rollups, _spread_columns(*ROLLED_UP)),
     "alarms": _Kind("subject", _ALARM_COLUMNS, _alarms),
     "samples": _Kind("tank", _SAMPLE_COLUMNS, _samples),
+    "receipts": _Kind("tank", _RECEIPT_COLUMNS, _receipts),
+    "deliveries": _Kind("tank", _DELIVERY_COLUMNS, _deliveries),
 }

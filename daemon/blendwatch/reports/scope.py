@@ -5,12 +5,12 @@ from collections.abc import Sequence
 from blendwatch.errors import InputError, suggest
 from blendwatch.reports.period import Period
 from blendwatch.site import Site
-from blendwatch.store import Database, readings
+from blendwatch.store import Database, readings, receipts
 
 
 def stored_tanks(db: Database) -> list[str]:
-    """Every tank that was ever read, also one that has left the site file since."""
-    return list(readings.counters(db)[1])
+    """Every tank that was ever read or has a ticket, also one that has left the site file since."""
+    return sorted({*readings.counters(db)[1], *receipts.tanks(db)})
 
 
 def checked_tanks(site: Site, db: Database, named: Sequence[str]) -> list[str]:

@@ -11,6 +11,8 @@ ROWS_PER_CHUNK = 500
 
 
 class Sheet(NamedTuple):
+    """A table to be written as CSV or xlsx, whose rows are made as they are needed."""
+
     title: str
     columns: Sequence[str]
     rows: Iterable[Sequence[object]]  # Of text, numbers, booleans, datetimes and None.

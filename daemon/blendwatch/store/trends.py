@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import NamedTuple
 
+from blendwatch.limits.indecision import too_uncertain
 from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Verdict
 from blendwatch.store import tallies
@@ -20,7 +21,17 @@ _LONG_MS = LONG_SPAN * SLOT_MS
 _GAP_INTERVALS = 2.5
 
 
+class LimitStep(NamedTuple):
+    """The Bx limits that stood from a time on."""
+
+    time_ms: int
+    bx_min_percent: float | None
+    bx_max_percent: float | None
+
+
 class Spread(NamedTuple):
+    """One quantity's lowest, mean and highest value over a stretch of time."""
+
     low: float
     mean: float
     high: float
@@ -42,9 +53,26 @@ class Bucket:
     def interval_s(self) -> float:
         return sum(self.verdict_s.values()) / self.readings
 
+    @property
+    def conditional_s(self) -> float:
+        return self.verdict_s["conditional_pass"] + self.verdict_s["conditional_fail"]
+
+    @property
+    def judgement_s(self) -> dict[str, float]:
+        """`verdict_s`, with its conditional time under `too_uncertain` if the mean U says so."""
+        seconds: dict[str, float] = dict(self.verdict_s.items(), too_uncertain=0.0)
+        u = self.values.get("bx_uncertainty_percent")
+        if u and too_uncertain(
+            "conditional_pass", u.mean, self.bx_min_percent, self.bx_max_percent
+        ):
+            seconds.update(conditional_pass=0, conditional_fail=0, too_uncertain=self.conditional_s)
+        return seconds
+
 
 @dataclass(frozen=True, slots=True)
 class Trend:
+    """A tank's history over a range, as buckets of equal length."""
+
     step_ms: int
     from_readings: bool
     runs: list[list[Bucket]]  # Between one run and the next there were no readings.
@@ -103,9 +131,7 @@ def quarter_hours(
             yield _bucket(row, quantities)
 
 
-def limit_steps(
-    db: Database, tank: str, start_ms: int, end_ms: int
-) -> list[tuple[int, float | None, float | None]]:
+def limit_steps(db: Database, tank: str, start_ms: int, end_ms: int) -> list[LimitStep]:
     """The Bx limits at the first reading, and each change of them with its time."""
     # The latest reading tells what followed a change within the latest quarter hour.
     rows = db.read(
@@ -126,7 +152,7 @@ def limit_steps(
         if mixed[1:] not in (before[1:], after[1:]) and mixed[1:] == _widest(before, after):
             rows[place] = (mixed[0], *after[1:])
     firsts = (next(same) for _, same in groupby(rows, key=lambda row: row[1:]))
-    return [(time_ms, *_limits(low, high)) for time_ms, low, high in firsts]
+    return [LimitStep(time_ms, *_limits(low, high)) for time_ms, low, high in firsts]
 
 
 def _widest(*steps: Row) -> tuple[int | None, int | None]:

@@ -1,0 +1,42 @@
+"""The fuel that a tank held, took in and gave out over a period."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from blendwatch import inventory
+from blendwatch.inventory.stock import StandardVolumes
+from blendwatch.store.trends import Bucket
+
+
+class Stock(NamedTuple):
+    """A tank's movements. `opening` and `closing` are the means of a quarter hour."""
+
+    opening: StandardVolumes
+    delivered: StandardVolumes
+    left: StandardVolumes
+    closing: StandardVolumes
+    outflow: inventory.Outflow
+
+
+def stock(
+    total: Bucket, quarters: Sequence[Bucket], deliveries: Sequence[inventory.CheckedDelivery]
+) -> Stock | None:
+    """None if the tank had no volume. Its mean density and blend convert between temperatures."""
+    outflow = inventory.outflow_of(quarters)
+    if outflow is None:
+        return None
+    density, bx = (total.values.get(name) for name in ("density_15c_kg_m3", "bx_percent"))
+
+    def volumes(at_15c_l: float) -> StandardVolumes:
+        return inventory.standard_volumes(
+            at_15c_l, density.mean if density else None, bx.mean if bx else None
+        )
+
+    held = [volume for each in quarters if (volume := each.values.get("standard_volume_l"))]
+    return Stock(
+        opening=volumes(held[0].mean),
+        delivered=volumes(sum(each.load.standard_volume_l or 0 for each in deliveries)),
+        left=volumes(outflow.total_l),
+        closing=volumes(held[-1].mean),
+        outflow=outflow,
+    )

@@ -1,0 +1,63 @@
+"""For how long a tank had no valid measurement or an uncertain one, and why."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from blendwatch.estimate.flags import FLAGS
+from blendwatch.store.flag_rollups import FlaggedTime
+from blendwatch.store.trends import Bucket
+
+_NO_READING = "No reading was stored."
+_NOT_RECORDED = "The cause was not kept by an earlier release."
+
+
+class Cause(NamedTuple):
+    """One reason, and the time for which it held. A reading may have several."""
+
+    flag: str | None
+    sentence: str
+    seconds: float
+
+
+class Validity(NamedTuple):
+    """A tank's time without a valid measurement, and its time flagged uncertain."""
+
+    invalid_s: float
+    invalid_causes: list[Cause]
+    uncertain_s: float
+    uncertain_causes: list[Cause]
+    unrecorded_s: float  # Measured time of which an earlier release kept no flags.
+
+
+def validity(total: Bucket | None, flagged: Sequence[FlaggedTime], period_s: float) -> Validity:
+    read_s, measured_s = (sum(total.verdict_s.values()), total.measured_s) if total else (0, 0)
+    bad = [each for each in flagged if each.quality == "bad"]
+    uncertain = [each for each in flagged if each.quality == "uncertain"]
+    bad_s, flagged_s = _seconds(bad), _seconds(flagged)
+    unflagged = [
+        Cause(None, _NO_READING, round(period_s - read_s, 3)),
+        Cause(None, _NOT_RECORDED, round(read_s - measured_s - bad_s, 3)),
+    ]
+    return Validity(
+        invalid_s=round(max(period_s, read_s) - measured_s, 3),
+        invalid_causes=_longest_first([*_causes(bad), *unflagged]),
+        uncertain_s=_seconds(uncertain),
+        uncertain_causes=_longest_first(_causes(uncertain)),
+        unrecorded_s=max(0, round(measured_s - (flagged_s - bad_s), 3)),
+    )
+
+
+def _seconds(times: Sequence[FlaggedTime]) -> float:
+    return sum(each.seconds for each in times)
+
+
+def _causes(times: Sequence[FlaggedTime]) -> list[Cause]:
+    by_flag: Counter[str] = Counter()
+    for each in times:
+        by_flag.update(dict.fromkeys(each.flags, each.seconds))
+    return [Cause(flag, FLAGS.get(flag, flag), seconds) for flag, seconds in by_flag.items()]
+
+
+def _longest_first(causes: Sequence[Cause]) -> list[Cause]:
+    return sorted((each for each in causes if each.seconds > 0), key=lambda each: -each.seconds)
