@@ -1,6 +1,6 @@
 """The load itself: its volume, blend and density, from the tank's contents before and after."""
 
-from math import hypot
+from math import hypot, pow
 from typing import NamedTuple
 
 from blendwatch.store.deliveries import Change, Delivery
@@ -54,8 +54,8 @@ def load_of(delivery: Delivery) -> Load:
         return load
 
     def gain(drawn_l: float) -> float:
-        """The load's difference from the heel, over the tank's. What left was half-way mixed."""
-        return (full_l + drawn_l / 2) / (full_l - heel_l + drawn_l)
+        """The load's difference from the heel over the tank's, which mixes as it fills."""
+        return 1 / (1 - pow(heel_l / full_l, 1 + drawn_l / (full_l - heel_l)))
 
     def balance(change: Change) -> Figure:
         step, times = change.after - change.before, gain(drawn_l)

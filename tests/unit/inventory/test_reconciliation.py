@@ -136,7 +136,7 @@ def test_fuel_drawn_meanwhile_is_allowed_for_until_it_is_declared(site, db):
     declare_drawn(db, number, 30e3, "bo", LATER_MS)
     load = only(site, db)
     assert (load["volume_l"], load["findings"]) == (300e3, [])
-    assert load["bx_percent"] == pytest.approx(4.0, abs=0.03)
+    assert load["bx_percent"] == 4.0
 
 
 def test_several_trucks_in_one_rise_are_checked_together(site, db):
