@@ -2,7 +2,7 @@
 
 from blendwatch.inventory.blending import Correction, correction
 from blendwatch.inventory.checking import DELIVERY_FIELDS, CheckedDelivery
-from blendwatch.inventory.dispatch import OUTFLOW_QUANTITIES, Outflow, outflow, outflow_of
+from blendwatch.inventory.dispatch import OUTFLOW_QUANTITIES, Outflow, outflow_of
 from blendwatch.inventory.matching import declare_drawn, match_receipt
 from blendwatch.inventory.receipts import (
     TICKET_RANGES,
@@ -36,7 +36,6 @@ __all__ = [
     "delivery_for",
     "list_receipts",
     "match_receipt",
-    "outflow",
     "outflow_of",
     "reconcile",
     "standard_volumes",

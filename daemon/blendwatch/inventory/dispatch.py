@@ -1,12 +1,10 @@
 """The fuel that left a tank in a period: how much in each verdict, and its mean blend by volume."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from itertools import chain, islice
-from typing import get_args
 
-from blendwatch.reading import Verdict
-from blendwatch.store import Database, trends
 from blendwatch.store.rollups import SLOT_MS
 from blendwatch.store.trends import Bucket
 
@@ -21,9 +19,8 @@ _GAP_INTERVALS = 2.5
 class Outflow:
     """Litres at 15 C that left a tank, by the verdict that it had meanwhile."""
 
-    by_verdict_l: dict[Verdict, float] = field(
-        default_factory=lambda: dict.fromkeys(get_args(Verdict), 0.0)
-    )
+    # By the keys of a Bucket's `judgement_s`: the verdicts, and `too_uncertain`.
+    by_verdict_l: dict[str, float] = field(default_factory=lambda: defaultdict(float))
     with_blend_l: float = 0.0  # How much of it had a Bx.
     _bx_sum: float = 0.0
     _uncertainty_sum: float = 0.0
@@ -48,7 +45,7 @@ class Outflow:
         if not covered_s:
             self.by_verdict_l["unknown"] += volume_l
             return
-        for verdict, seconds in quarter.verdict_s.items():
+        for verdict, seconds in quarter.judgement_s.items():
             self.by_verdict_l[verdict] += volume_l * seconds / covered_s
         if bx := quarter.values.get("bx_percent"):
             measured_l = volume_l * quarter.measured_s / covered_s
@@ -57,13 +54,11 @@ class Outflow:
             self._uncertainty_sum += measured_l * quarter.values["bx_uncertainty_percent"].mean
 
 
-def outflow(db: Database, tank_id: str, start_ms: int, end_ms: int) -> Outflow | None:
-    """From the summaries that outlive single readings. None if the period has no volumes."""
-    return outflow_of(trends.quarter_hours(db, tank_id, start_ms, end_ms, OUTFLOW_QUANTITIES))
-
-
 def outflow_of(quarters: Iterable[Bucket]) -> Outflow | None:
-    """Counts each new low since the last real rise, so that no wobble is counted twice."""
+    """From a tank's quarter hours, which outlive single readings. None if they have no volumes.
+
+    It counts each new low since the last real rise, so that no wobble is counted twice.
+    """
     gauged = _without_spikes(each for each in quarters if "standard_volume_l" in each.values)
     head = list(islice(gauged, 2))
     if not head:

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from blendwatch.inventory import outflow
+from blendwatch.inventory import OUTFLOW_QUANTITIES, outflow_of
 from blendwatch.reading import Estimate, Raw, Reading
-from blendwatch.store import rollups
+from blendwatch.store import rollups, trends
 from blendwatch.times import DAY_MS
 from support.records import open_ledger
 from support.stock import NOON_MS
@@ -33,7 +33,8 @@ def left(folder, *stretches, noise_l=0.0):
             pass
         with ledger.db.transaction() as transaction:
             transaction.execute("DELETE FROM readings")  # As pruning does.
-        return outflow(ledger.db, "T1", NOON_MS, NOON_MS + 30 * DAY_MS)
+        period = (NOON_MS, NOON_MS + 30 * DAY_MS)
+        return outflow_of(trends.quarter_hours(ledger.db, "T1", *period, OUTFLOW_QUANTITIES))
 
 
 def test_the_blend_is_weighted_by_volume_and_not_by_time(tmp_path):
@@ -76,5 +77,5 @@ def test_a_period_that_begins_in_a_delivery_counts_none_of_it(tmp_path):
     assert left(tmp_path, (100e3, 600e3, 2, 15.0, "pass")).total_l == 0
 
 
-def test_a_tank_without_volumes_has_no_outflow(db):
-    assert outflow(db, "T1", NOON_MS, NOON_MS + DAY_MS) is None
+def test_a_tank_without_volumes_has_no_outflow():
+    assert outflow_of([]) is None
