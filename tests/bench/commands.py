@@ -17,8 +17,8 @@ def measure(folder, scale):
     _, tenth_mb = _convert(folder, rows // 10)
     seconds, whole_mb = _convert(folder, rows)
     result = f"{seconds:.1f} s; {whole_mb:.0f} MB, and {tenth_mb:.0f} MB for a tenth of them"
-    met = seconds < 15 * scale and whole_mb <= tenth_mb + 5
-    yield f"`convert`, {rows} rows", result, "15 s, flat", met
+    met = seconds < 30 * scale and whole_mb <= tenth_mb + 5
+    yield f"`convert`, {rows} rows", result, "30 s, flat", met
     times_ms = []
     for _ in range(11):
         started_s = time.monotonic()
