@@ -100,15 +100,17 @@ class Cooling:
         trend, timed = self.trend, self._timed
         if not (trend.add(now.monotonic_s, temperature_c) and trend.full):
             return
+        watching = not timed.level or timed.unconfirmed
+        falling = trend.movement <= -_LEAST_COOLING_K
+        if not (timed.level or (falling and trend.steady)):
+            return
         cooling_k_h = -trend.rate_per_h
         hours = margin_k / cooling_k_h if cooling_k_h > 0 else inf
         degrees = self._registry.units.temperature_difference
         if timed.level and hours > 2 * horizon_h:
             detail = f"The margin to the cloud point is {degrees.text(margin_k)}."
             self._registry.move(timed, NORMAL, detail, now)
-        elif timed.level and not timed.unconfirmed:
-            return
-        elif 0 < hours <= horizon_h and trend.movement <= -_LEAST_COOLING_K and trend.steady:
+        elif watching and 0 < hours <= horizon_h and falling and trend.steady:
             detail = (
                 f"The fuel is {degrees.text(margin_k)} above its cloud point and cooling by "
                 f"{degrees.text(cooling_k_h, decimals=2)} an hour. At that rate it clouds in about "

@@ -11,8 +11,10 @@ from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.estimate import FLAGS
 from blendwatch.events import DELIVERY, Alarm
-from blendwatch.limits import Band, Limits
+from blendwatch.inventory.blending import correction
+from blendwatch.limits import Band
 from blendwatch.reading import Estimate, Reading
+from blendwatch.site import Tank
 from blendwatch.site.alarms import AlarmSettings
 from blendwatch.times import Moment, local_date
 from blendwatch.units import Units
@@ -31,23 +33,23 @@ class FuelAlarms:
     """One tank's alarms on blend, density, cloud point and contamination."""
 
     def __init__(
-        self, registry: AlarmRegistry, tank: str, settings: AlarmSettings, limits: Limits
+        self, registry: AlarmRegistry, tank_id: str, settings: AlarmSettings, tank: Tank
     ) -> None:
-        self._registry, self._tank = registry, tank
-        self._settings, self._limits = settings, limits
+        self._registry, self._id = registry, tank_id
+        self._settings, self._tank = settings, tank
         self._checks = (
-            LimitCheck(registry.get(tank, "bx_low"), -1),
-            LimitCheck(registry.get(tank, "bx_high"), 1),
-            LimitCheck(registry.get(tank, "density_low"), -1),
-            LimitCheck(registry.get(tank, "density_high"), 1),
-            LimitCheck(registry.get(tank, "cloud_point_high"), 1),
+            LimitCheck(registry.get(tank_id, "bx_low"), -1),
+            LimitCheck(registry.get(tank_id, "bx_high"), 1),
+            LimitCheck(registry.get(tank_id, "density_low"), -1),
+            LimitCheck(registry.get(tank_id, "density_high"), 1),
+            LimitCheck(registry.get(tank_id, "cloud_point_high"), 1),
         )
         self._bx_low, self._bx_high, self._light, self._heavy, self._cloud_point = self._checks
-        self._cloud_risk = registry.get(tank, "cloud_risk")
-        self._contamination = registry.get(tank, "contamination")
-        self._fuel_changed = registry.get(tank, "fuel_changed")
-        self._drift = Drift(registry, registry.get(tank, "bx_drift"))
-        self._cooling = Cooling(registry, registry.get(tank, "cloud_soon"))
+        self._cloud_risk = registry.get(tank_id, "cloud_risk")
+        self._contamination = registry.get(tank_id, "contamination")
+        self._fuel_changed = registry.get(tank_id, "fuel_changed")
+        self._drift = Drift(registry, registry.get(tank_id, "bx_drift"))
+        self._cooling = Cooling(registry, registry.get(tank_id, "cloud_soon"))
         self._deliveries = Deliveries(settings)
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
@@ -55,9 +57,9 @@ class FuelAlarms:
         self._doubts: frozenset[str] = frozenset()  # Among the flags of the reading in hand.
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
 
-    def configure(self, settings: AlarmSettings, limits: Limits) -> None:
+    def configure(self, settings: AlarmSettings, tank: Tank) -> None:
         self._settings = self._deliveries.settings = settings
-        self._limits = limits
+        self._tank = tank
 
     def saved(self, now_s: float) -> dict[str, Any]:
         return {
@@ -98,11 +100,11 @@ class FuelAlarms:
         self._settling = self._deliveries.settling(time_s)
         if "clock_doubtful" not in estimate.flags:
             self._day = local_date(reading.time_ms, self._registry.zone)
-        band = self._limits.on(self._day or local_date(reading.time_ms, self._registry.zone))
+        band = self._tank.limits.on(self._day or local_date(reading.time_ms, self._registry.zone))
         self._doubts = _DOUBTS.intersection(estimate.flags)
         self._blend(reading, now)
-        self._density(estimate, band, now)
-        self._cloud(estimate, band, now)
+        self._density(reading, band, now)
+        self._cloud(reading, band, now)
         self._flagged(self._contamination, _contamination_text(estimate), usable, now)
         changed = _fuel_changed_text(reading, self._registry.units) if usable else None
         checked = usable and self._doubts.isdisjoint(_DENSITY_UNMEASURED)
@@ -112,11 +114,11 @@ class FuelAlarms:
         self._start_afresh()
         self._cooling.trend.clear()
         record = Alarm(
-            self._tank,
+            self._id,
             DELIVERY,
             message=f"Delivery detected: {evidence}.",
             since_ms=now.wall_ms,
-            occurrence=self._registry.get(self._tank, DELIVERY).alarm.occurrence + 1,
+            occurrence=self._registry.get(self._id, DELIVERY).alarm.occurrence + 1,
         )
         self._registry.record("delivery", record, now)
 
@@ -129,13 +131,13 @@ class FuelAlarms:
         self,
         check: LimitCheck,
         field: str,
-        value: float | None,
+        reading: Reading,
         uncertainty: float | None,
         bound: float | None,
         deadband: float,
         now: Moment,
     ) -> None:
-        timed = check.timed
+        timed, value = check.timed, getattr(reading.estimate, field)
         if value is None or uncertainty is None:
             timed.missed(now.monotonic_s)
             return
@@ -151,6 +153,9 @@ class FuelAlarms:
             timed.missed(now.monotonic_s)
         elif (level := self._due(timed, found, kept, now)) is not None:
             detail = describe(field, value, uncertainty, bound, check.sign, self._registry.units)
+            if level and field == "bx_percent":
+                remedy = correction(self._tank, reading, self._registry.units)
+                detail += f" {remedy.message}" if remedy and remedy.volume_l else ""
             self._registry.move(timed, level, detail, now)
 
     def _unproven(self, check: LimitCheck, excess: float, uncertainty: float) -> bool:
@@ -169,12 +174,13 @@ class FuelAlarms:
         if lower is not None and upper is not None:
             deadband = min(deadband, (upper - lower) / 4)
         deadband = max(deadband, _DEADBAND_SIGMAS * self._deliveries.noise)
-        self._judge(self._bx_low, "bx_percent", bx, uncertainty, lower, deadband, now)
-        self._judge(self._bx_high, "bx_percent", bx, uncertainty, upper, deadband, now)
+        self._judge(self._bx_low, "bx_percent", reading, uncertainty, lower, deadband, now)
+        self._judge(self._bx_high, "bx_percent", reading, uncertainty, upper, deadband, now)
         if bx is not None and not self._settling:
             self._drift.see(reading, bx, self._settings.drift_warning_h, now)
 
-    def _density(self, estimate: Estimate, band: Band, now: Moment) -> None:
+    def _density(self, reading: Reading, band: Band, now: Moment) -> None:
+        estimate = reading.estimate
         at_15, at_20 = estimate.density_15c_kg_m3, estimate.density_20c_kg_m3
         uncertainty = estimate.density_uncertainty_kg_m3
         deadband = self._settings.density_deadband_kg_m3
@@ -183,14 +189,19 @@ class FuelAlarms:
             (self._heavy, band.density_15c_max_kg_m3, band.density_20c_max_kg_m3),
         ):
             if at_15 and at_20 and check.excess(at_20, bound_20) > check.excess(at_15, bound_15):
-                self._judge(check, "density_20c_kg_m3", at_20, uncertainty, bound_20, deadband, now)
+                self._judge(
+                    check, "density_20c_kg_m3", reading, uncertainty, bound_20, deadband, now
+                )
             else:
-                self._judge(check, "density_15c_kg_m3", at_15, uncertainty, bound_15, deadband, now)
+                self._judge(
+                    check, "density_15c_kg_m3", reading, uncertainty, bound_15, deadband, now
+                )
 
-    def _cloud(self, estimate: Estimate, band: Band, now: Moment) -> None:
-        cloud_c, uncertainty = estimate.cloud_point_c, estimate.cloud_point_uncertainty_k
+    def _cloud(self, reading: Reading, band: Band, now: Moment) -> None:
+        estimate = reading.estimate
+        uncertainty = estimate.cloud_point_uncertainty_k
         bound, deadband = band.cloud_point_max_c, self._settings.cloud_deadband_k
-        self._judge(self._cloud_point, "cloud_point_c", cloud_c, uncertainty, bound, deadband, now)
+        self._judge(self._cloud_point, "cloud_point_c", reading, uncertainty, bound, deadband, now)
 
         timed, margin_k = self._cloud_risk, estimate.cloud_margin_k
         if estimate.cloud_risk is None or margin_k is None or estimate.temperature_c is None:

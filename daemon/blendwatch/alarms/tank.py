@@ -3,6 +3,7 @@
 from blendwatch.alarm_kinds import TANK_KINDS
 from blendwatch.alarms.fuel import FuelAlarms
 from blendwatch.alarms.registry import AlarmRegistry
+from blendwatch.alarms.stock import StockAlarms
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.estimate import FLAGS
 from blendwatch.events import OUT_OF_SERVICE
@@ -22,7 +23,8 @@ class TankAlarms:
         self._registry, self._id = registry, tank_id
         self._alarms = {kind: registry.get(tank_id, kind) for kind in TANK_KINDS}
         self._service = registry.get(tank_id, OUT_OF_SERVICE)
-        self.fuel = FuelAlarms(registry, tank_id, site.alarms, site.tanks[tank_id].limits)
+        self.fuel = FuelAlarms(registry, tank_id, site.alarms, site.tanks[tank_id])
+        self._stock = StockAlarms(registry, tank_id)
         self._described: object = None
         self._heard_s: float | None = None  # The last reading, or the start of watching.
         self._latest: Reading | None = None
@@ -31,7 +33,7 @@ class TankAlarms:
         self.configure(site)
 
     def configure(self, site: Site) -> None:
-        tank = site.tanks[self._id]
+        self._tank = tank = site.tanks[self._id]
         self.settings = settings = site.alarms.changed_by(tank.alarms)
         self.expect_readings_every(tank.interval_s)
         cell = tank.permittivity
@@ -39,7 +41,7 @@ class TankAlarms:
         self._essential: dict[str, set[str]] = {tank.temperature.instrument: {"temperature_fault"}}
         for name in filter(None, (cell.instrument, cell.switch)):
             self._essential.setdefault(name, set()).add("permittivity_fault")
-        self.fuel.configure(settings, tank.limits)
+        self.fuel.configure(settings, tank)
         described = (site.fuel_of(tank), tank.sensors, tank.alcohol)
         if self._described not in (None, described):
             self.fuel.estimate_changed()
@@ -47,6 +49,7 @@ class TankAlarms:
         for kind, timed in self._alarms.items():
             timed.enabled = kind not in settings.disabled
             timed.on_delay_s, timed.off_delay_s = settings.on_delay_s, settings.off_delay_s
+        self._alarms["water_high"].enabled &= bool(tank.water) or self._registry.replaying
         self._alarms["stale"].on_delay_s = 0  # It is already a length of time.
 
     @property
@@ -81,6 +84,8 @@ class TankAlarms:
         if not self.in_service:
             return
         self.fuel.see(reading, now)
+        if self._alarms["water_high"].enabled:
+            self._stock.see_water(self._tank, reading.estimate, self.settings, now)
         found = CRITICAL if reading.estimate.quality == "bad" else NORMAL
         timed = self._alarms["bad_readings"]
         # Only a tick knows whether an instrument is to blame, so raising is left to it.

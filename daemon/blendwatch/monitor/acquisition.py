@@ -16,15 +16,17 @@ from blendwatch.site.wiring import address
 
 # A station's instruments, and all that is asked of them. A change in the second also renews the
 # station, or the fault of a channel that is no longer read would stand for ever.
-_Duty = tuple[frozenset[str], frozenset[object]]
+_LinkKey = tuple[frozenset[str], frozenset[object]]
 
 
 class Acquisition:
+    """Starts each tank's cycles on the threads of its links, and knows the instruments' health."""
+
     def __init__(self, deliver: Callable[[RawSample], None]) -> None:
         self.missed_cycles = 0
         self._deliver = deliver
         self._lock = threading.Lock()
-        self._stations: dict[_Duty, Station] = {}
+        self._stations: dict[_LinkKey, Station] = {}
         self._retired: list[Station] = []
         self._samplers: dict[str, Sampler] = {}
         self._tanks_by_instrument: dict[str, tuple[str, ...]] = {}
@@ -54,20 +56,18 @@ class Acquisition:
         for tank in site.tanks.values():
             for sensor in tank.sensors.values():
                 asked[groups[sensor.instrument]].add((sensor.instrument, sensor.request()))
-        wanted: dict[_Duty, dict[str, InstrumentSettings]] = {
+        wanted: dict[_LinkKey, dict[str, InstrumentSettings]] = {
             (group, frozenset(requests)): {name: site.instruments[name] for name in group}
             for group, requests in asked.items()
         }
-        kept = {
-            duty: old for duty, old in self._stations.items() if old.settings == wanted.get(duty)
-        }
-        retired = [station for duty, station in self._stations.items() if duty not in kept]
+        kept = {key: old for key, old in self._stations.items() if old.settings == wanted.get(key)}
+        retired = [station for key, station in self._stations.items() if key not in kept]
         for station in retired:
             station.stop(finish_jobs=True)
         self._retired = [each for each in self._retired + retired if each.is_alive()]
         self._stations = {
-            duty: kept.get(duty) or Station(settings, self._holding(settings))
-            for duty, settings in wanted.items()
+            key: kept.get(key) or Station(settings, self._holding(settings))
+            for key, settings in wanted.items()
         }
 
     def _holding(self, settings: dict[str, InstrumentSettings]) -> list[Station]:

@@ -16,13 +16,15 @@ from blendwatch.monitor import requests, systemd, tuning
 from blendwatch.monitor.acquisition import Acquisition, sample_once
 from blendwatch.monitor.control import HEALTH_KEY
 from blendwatch.monitor.housekeeping import Housekeeper
+from blendwatch.monitor.pinning import CorePin
 from blendwatch.monitor.pipeline import Pipeline
 from blendwatch.monitor.sampler import RawSample
 from blendwatch.monitor.schedule import Schedule
 from blendwatch.monitor.services import Dashboard, ModbusService
+from blendwatch.monitor.site_file import LoadedSite
 from blendwatch.outputs.manager import Outputs
 from blendwatch.reading import Reading
-from blendwatch.site import Site, load_site
+from blendwatch.site import Site
 from blendwatch.store import Database, StoreError
 from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock
@@ -32,7 +34,9 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 1.0
 _CHORES_EVERY_S = 5.0
+_RETRY_LEFT_OUT_S = 10.0
 _GATHER_S = 0.03  # Samples that arrive within this time share a commit.
+_LEFT_OUT = "This part is off, and measuring goes on:"
 _STALLED_S = 30.0
 _HUNG_DRIVER_S = 600.0  # Only a restart frees a thread that is stuck in a driver.
 
@@ -51,8 +55,11 @@ def owned_pipeline(site: Site, start: Moment | None = None) -> Iterator[Pipeline
             yield pipeline
 
 
-def run_once(site: Site) -> list[Reading]:
+def run_once(site_file: LoadedSite) -> list[Reading]:
     """Measures each tank once. The readings are stored, and delivered if that can be done now."""
+    site = site_file.site
+    for mistake in site_file.left_out.values():
+        log.error("%s %s", _LEFT_OUT, mistake)
     with owned_pipeline(site) as pipeline:
         outputs = Outputs(pipeline.ledger, lambda: True)
         outputs.configure(site)
@@ -71,11 +78,12 @@ class Daemon:
     `run` belongs to one thread. The other methods serve any thread, and signal handlers.
     """
 
-    def __init__(self, site_file: Path, pipeline: Pipeline) -> None:
+    def __init__(self, site_file: LoadedSite | Path, pipeline: Pipeline, pin: bool = False) -> None:
+        self._pin = CorePin() if pin else None  # Before any thread starts, for they inherit it.
         self.db = pipeline.ledger.db
         self.dashboard = Dashboard(self)
         self._services = (self.dashboard, ModbusService(self))
-        self._site_file = site_file
+        self._site_file = LoadedSite.read(site_file) if isinstance(site_file, Path) else site_file
         self._pipeline = pipeline
         self._inbox: SimpleQueue[RawSample | None] = SimpleQueue()
         self._stop_asked = self._reload_asked = False
@@ -83,6 +91,7 @@ class Daemon:
         self._progress_s = time.monotonic()
         self._health = Health(now().wall_ms)
         self._chores_done_s = 0.0
+        self._retried_s = time.monotonic()
         self._acquisition = Acquisition(self._inbox.put)
         self._schedule = Schedule(self._acquisition.trigger)
         self._outputs = Outputs(pipeline.ledger, self.alive)
@@ -117,6 +126,8 @@ class Daemon:
         self._inbox.put(None)
 
     def run(self) -> None:
+        if not self.latest():  # A first start has somebody at hand, and stops no measuring.
+            self.dashboard.check_users(self.site)
         for service in self._services:
             service.keep_up()
         self._housekeeper.start()
@@ -124,6 +135,7 @@ class Daemon:
         try:
             self._configure(self.site)
             tuning.settle_memory()
+            self._schedule.configure(self.site)
             systemd.notify("READY=1")
             log.info("Watching %d tanks at site %s.", len(self.site.tanks), self.site.id)
             self._work()
@@ -136,7 +148,6 @@ class Daemon:
         self._outputs.configure(site)
         self._pipeline.configure(site, now())
         self._acquisition.configure(site)
-        self._schedule.configure(site)
 
     def _work(self) -> None:
         tick_due_s = 0.0
@@ -166,6 +177,8 @@ class Daemon:
         on_schedule = self._schedule.watch()
         hung_s = self._acquisition.watch()
         requests.serve(self._pipeline)
+        if self._pin:
+            self._pin.avoid_neighbours()
         for service in self._services:
             service.keep_up()
         self._health = Health(
@@ -182,9 +195,12 @@ class Daemon:
             self._chores_done_s = moment.monotonic_s
             self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
             tuning.give_back_memory()
-        self._pipeline.tick(
-            self._health, moment, {each.name: each.problem for each in self._services}
-        )
+        problems = {each.name: each.problem for each in self._services}
+        problems |= {name: f"{_LEFT_OUT} {why}" for name, why in self._site_file.left_out.items()}
+        self._pipeline.tick(self._health, moment, problems)
+        if self._site_file.left_out and moment.monotonic_s - self._retried_s >= _RETRY_LEFT_OUT_S:
+            self._retried_s = moment.monotonic_s
+            self._retry_left_out()
         threads_live = self._outputs.all_alive() and self._housekeeper.is_alive()
         if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
             self._progress_s = moment.monotonic_s
@@ -192,22 +208,32 @@ class Daemon:
 
     def _reload(self) -> None:
         try:
-            site = load_site(self._site_file)
-            if not site.tanks:  # An editor may have been caught half-way through saving.
-                raise InputError(f"{self._site_file}: has no tank to measure.")
-            if (site.id, site.data_dir) != (self.site.id, self.site.data_dir):
+            new = LoadedSite.read(self._site_file.path)
+            if spoilt := new.left_out.keys() - self._site_file.left_out.keys():
+                raise InputError("\n".join(new.left_out[name] for name in sorted(spoilt)))
+            if (new.site.id, new.site.data_dir) != (self.site.id, self.site.data_dir):
                 raise InputError("A change of the site's `id` or `data_dir` needs a restart.")
-            self.dashboard.check(site)
+            self.dashboard.check(new.site)
         except BlendwatchError as error:
             self._site_file_problem = shorten(str(error), 400)  # The log has all of it.
             log.error("The site file was refused, and the old one stays in force:\n%s", error)
             return
         self._site_file_problem = None
-        before = self.site
-        self._configure(site)
+        self._adopt(new)
+        log.info("Reloaded %s.", new.path)
+
+    def _retry_left_out(self) -> None:
+        with suppress(InputError):
+            new = self._site_file.retried()
+            if new.left_out.keys() < self._site_file.left_out.keys():
+                self._adopt(new)
+
+    def _adopt(self, site_file: LoadedSite) -> None:
+        before, self._site_file = self.site, site_file
+        self._configure(site_file.site)
+        self._schedule.configure(site_file.site)
         for service in self._services:
             service.renew(before)
-        log.info("Reloaded %s.", self._site_file)
 
     def _shut_down(self) -> None:
         self._schedule.stop()

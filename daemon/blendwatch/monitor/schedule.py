@@ -19,9 +19,12 @@ _EARLY_S = 0.02  # The two clocks are not read at one instant, so a trigger may 
 # contending for the interpreter than measuring, so larger depots get several beats, spread out.
 _TANKS_PER_BEAT = 10
 _SPREAD_S = 1.0
+# A first cycle opens and sets up its links, which takes as long as many later ones. Were hundreds
+# begun at once, none would end within a short interval, so the later beats join in later.
+_TANKS_STARTED_PER_S = 25
 
 
-class _Beat(BaseTrigger):  # type: ignore[misc]
+class _MonotonicTrigger(BaseTrigger):  # type: ignore[misc]
     """A beat on the monotonic clock, for some tanks that share an interval.
 
     The next time always lies ahead. APScheduler's own interval trigger lists every missed run,
@@ -45,10 +48,12 @@ class _Beat(BaseTrigger):  # type: ignore[misc]
 
 
 class Schedule:
+    """Calls `trigger` with the tanks whose cycle is due, and counts the cycles that came late."""
+
     def __init__(self, trigger: Callable[[Sequence[str]], None]) -> None:
         self.missed_cycles = 0
         self._trigger = trigger
-        self._beats: list[_Beat] = []
+        self._beats: list[_MonotonicTrigger] = []
         self._scheduler = BackgroundScheduler(
             timezone=UTC,
             executors={"default": DebugExecutor()},  # Runs a job in the scheduler's own thread.
@@ -75,7 +80,10 @@ class Schedule:
             starts = range(0, len(tanks), _TANKS_PER_BEAT)
             for start in starts:
                 delay_s = min(interval_s, _SPREAD_S) * starts.index(start) / len(starts)
-                beat = _Beat(tanks[start : start + _TANKS_PER_BEAT], interval_s, delay_s)
+                delay_s += start / _TANKS_STARTED_PER_S // interval_s * interval_s
+                beat = _MonotonicTrigger(
+                    tanks[start : start + _TANKS_PER_BEAT], interval_s, delay_s
+                )
                 self._beats.append(beat)
                 self._scheduler.add_job(self._fire, beat, args=[beat], id=beat.id)
 
@@ -93,7 +101,7 @@ class Schedule:
     def stop(self) -> None:
         self._scheduler.shutdown()
 
-    def _fire(self, beat: _Beat) -> None:
+    def _fire(self, beat: _MonotonicTrigger) -> None:
         count = beat.count()
         if count > beat.last_count:  # Otherwise the wall clock jumped ahead, and it is not due.
             self.missed_cycles += (count - beat.last_count - 1) * len(beat.tanks)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 from blendwatch.errors import BlendwatchError
 from blendwatch.site import Site
+from blendwatch.store import salvage
 
 if TYPE_CHECKING:
     from blendwatch.web.depot import Depot
@@ -80,10 +81,16 @@ class Dashboard(Service):
 
     def check(self, site: Site) -> None:
         """Refuses a new site file that would take down a dashboard that works."""
-        if site.web.enabled and not self.problem:
+        if not self.problem:
+            site.web.check_certificate()
+            self.check_users(site)
+
+    def check_users(self, site: Site) -> None:
+        """Raises InputError if the dashboard would be open to the network, and has no user."""
+        # The users may have been lost with the store.
+        if site.web.enabled and site.web.exposed and not salvage.damaged_files(self._depot.db):
             from blendwatch.web.access import check_exposure
 
-            site.web.check_certificate()
             check_exposure(site, self._depot.db)
 
     def _make(self) -> tuple[_Server, str] | None:

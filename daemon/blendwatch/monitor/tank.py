@@ -4,6 +4,7 @@ import logging
 from typing import Any
 
 from blendwatch.estimate import Calibration, Estimator
+from blendwatch.inventory import with_volumes
 from blendwatch.limits import Band
 from blendwatch.monitor.sampler import RawSample
 from blendwatch.reading import Estimate, Reading
@@ -37,6 +38,7 @@ class TankPipeline:
         except (ValueError, ArithmeticError):  # One tank's odd fuel must not stop the others.
             log.exception("%s: no estimate could be made.", self._id)
             estimate = Estimate(flags=(*flags, "implausible"))
+        estimate = with_volumes(tank, estimate)
         verdict = earned_verdict(estimate, band)
         return Reading(
             self._id, time_ms, seq, covers_s, raw, estimate, band.bx_min, band.bx_max, verdict
@@ -51,6 +53,13 @@ def _without_invalid(estimate: Estimate) -> Estimate:
         estimate = estimate._replace(flags=(*estimate.flags, "impossible_blend"))
     if effect_of(estimate.flags) is not FlagEffect.NO_VERDICT:
         return estimate
-    kept: tuple[str, ...] = ("temperature_c", "permittivity", "dissipation", "sound_speed_m_s", "level_mm", "flags")
+    kept: tuple[str, ...] = (
+        "temperature_c",
+        "permittivity",
+        "dissipation",
+        "sound_speed_m_s",
+        "level_mm",
+        "flags",
+    )
     kept += ("calibration", "measured_density_kg_m3", "water_level_mm")
     return Estimate(**{name: getattr(estimate, name) for name in kept})

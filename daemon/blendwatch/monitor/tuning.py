@@ -2,7 +2,6 @@
 
 import ctypes
 import gc
-import os
 from contextlib import suppress
 
 _M_ARENA_MAX = -8  # From glibc's malloc.h.
@@ -10,12 +9,7 @@ _LIBC = ctypes.CDLL(None)
 
 
 def tune_process() -> None:
-    """Call it before any thread starts, for they inherit the core."""
-    # Python's threads take turns anyway, and handing the interpreter from core to core around each
-    # system call nearly doubles the CPU time. Several daemons on one computer spread by their ids.
-    with suppress(AttributeError, OSError):  # Only Linux offers it, and a sandbox may forbid it.
-        cores = sorted(os.sched_getaffinity(0))
-        os.sched_setaffinity(0, {cores[os.getpid() % len(cores)]})
+    """Call it before any thread starts."""
     # glibc gives threads separate heaps, and each keeps the most that it ever held.
     with suppress(AttributeError):  # Other C libraries have no such setting.
         _LIBC.mallopt(_M_ARENA_MAX, 1)
