@@ -1,18 +1,19 @@
 """Readings made by hand, for tests of what is drawn and reported from the store."""
 
+import re
+from dataclasses import replace
+from html import unescape
+
+from blendwatch.events import Event
 from blendwatch.reading import Estimate, Raw, Reading
-from blendwatch.store import readings, rollups
+from blendwatch.store import journal, readings, rollups
 
 MARCH_MS = 1_772_323_200_000  # 2026-03-01T00:00:00Z
 
 
 def reading(time_ms, bx=6.5, verdict="pass", tank="T1", covers_s=10, limits=(6, 7), **fields):
-    estimate = Estimate(
-        bx_percent=bx,
-        bx_uncertainty_percent=None if bx is None else 0.2,
-        quality="bad" if bx is None else "good",
-        **fields,
-    )
+    usual = {"quality": "bad"} if bx is None else {"quality": "good", "bx_uncertainty_percent": 0.2}
+    estimate = Estimate(bx_percent=bx, **usual | fields)
     return Reading(tank, time_ms, 1, covers_s, Raw(), estimate, *limits, verdict)
 
 
@@ -28,3 +29,16 @@ def fold_and_prune(db):
         pass
     with db.transaction() as transaction:
         transaction.execute("DELETE FROM readings")
+
+
+def words(page):
+    """A page's text, with single spaces."""
+    return " ".join(unescape(re.sub("<[^>]*>", " ", page.partition("<body>")[2])).split())
+
+
+def record(db, *changes):
+    """Fills the journal. Each change is an Event's arguments."""
+    with db.transaction() as transaction:
+        journal.insert(
+            transaction, [replace(Event(*each), id=n) for n, each in enumerate(changes, 1)]
+        )

@@ -1,16 +1,14 @@
 import re
-from dataclasses import replace
-from html import unescape
 
 import pytest
 
 from blendwatch.alarms import lifecycle
 from blendwatch.errors import InputError
-from blendwatch.events import Alarm, Event
+from blendwatch.events import Alarm
 from blendwatch.reports import parse_period, report
-from blendwatch.store import Database, journal, rollups
+from blendwatch.store import Database, rollups
 from blendwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
-from support.history import MARCH_MS, fold_and_prune, reading, store
+from support.history import MARCH_MS, fold_and_prune, reading, record, store, words
 from support.web import small_site
 
 MARKUP = '<script>alert("x")</script>'
@@ -40,17 +38,6 @@ def db(site):
 
 def written(site, db, now_ms=LATER_MS):
     return report(site, db, [], parse_period("2026-03-01", "2026-03-01", site.zone, now_ms), now_ms)
-
-
-def words(page):
-    return " ".join(unescape(re.sub("<[^>]*>", " ", page.partition("<body>")[2])).split())
-
-
-def record(db, *changes):
-    with db.transaction() as transaction:
-        journal.insert(
-            transaction, [replace(Event(*each), id=n) for n, each in enumerate(changes, 1)]
-        )
 
 
 def test_times_and_coverage_are_the_same_once_the_readings_are_gone(site, db):
