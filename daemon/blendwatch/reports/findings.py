@@ -82,8 +82,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
         settings = site.tanks.get(tank)
         total = trends.total(db, tank, *period, _SUMMARISED)
         quarters = _quarter_hours(db, tank, period, total)
-        bx_limits = trends.limit_steps(db, tank, *period)
-        samples = judged_samples(site, db, tank, period, bx_limits)
+        samples = judged_samples(site, db, tank, period)
         episodes = episodes_of(tank)
         alarms = [each for each in episodes if each.kind != DELIVERY]
         deliveries = [each for each in reconciled.deliveries if each.delivery.tank == tank]
@@ -94,7 +93,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
             coverage=min(1.0, total.measured_s / period.seconds) if total else 0.0,
             seconds=_seconds(total, quarters, period),
             validity=validity(total, flagged.get(tank, []), period.seconds),
-            bx_limits=bx_limits,
+            bx_limits=trends.limit_steps(db, tank, *period),
             excursions=[
                 Excursion(each, _furthest(db, each, period))
                 for each in alarms

@@ -1,14 +1,14 @@
 """A period's laboratory samples, each held against the limits of its day."""
 
-from collections.abc import Sequence
+from dataclasses import replace
+from datetime import timedelta
 from typing import NamedTuple
 
 from blendwatch import calibration
 from blendwatch.limits.band import Band
-from blendwatch.reports.period import Period
+from blendwatch.reports.period import Period, day_start_ms
 from blendwatch.site import Site
-from blendwatch.store import Database
-from blendwatch.store.trends import LimitStep
+from blendwatch.store import Database, trends
 from blendwatch.times import local_date
 
 
@@ -23,30 +23,35 @@ class JudgedSample(NamedTuple):
         return self.sample.status == "withdrawn"
 
 
-def judged_samples(
-    site: Site, db: Database, tank: str, period: Period, bx_limits: Sequence[LimitStep]
-) -> list[JudgedSample]:
-    """Oldest first. The Bx limits are those stored with the readings, where there are any."""
-    judged = []
-    for sample in reversed(calibration.list_samples(db, tank)):
-        if not period.holds(sample.time_ms):
+def judged_samples(site: Site, db: Database, tank: str, period: Period) -> list[JudgedSample]:
+    """The samples that were drawn in the period, oldest first."""
+    samples = [s for s in reversed(calibration.list_samples(db, tank)) if period.holds(s.time_ms)]
+    return [JudgedSample(each, _exceeded(each, _limits(site, db, each))) for each in samples]
+
+
+def _limits(site: Site, db: Database, sample: calibration.Sample) -> Band:
+    """The site file's limits for the day, but for Bx those stored with that day's readings."""
+    day, tank = local_date(sample.time_ms, site.zone), site.tanks.get(sample.tank)
+    band = tank.limits.on(day) if tank else Band()
+    start_ms, end_ms = (day_start_ms(each, site.zone) for each in (day, day + timedelta(1)))
+    if read := trends.total(db, sample.tank, start_ms, end_ms, ()):
+        return replace(band, bx_min=read.bx_min_percent, bx_max=read.bx_max_percent)
+    return band
+
+
+def _exceeded(sample: calibration.Sample, band: Band) -> dict[str, float]:
+    limits = {
+        "bx_percent": (band.bx_min, band.bx_max),
+        "density_15c_kg_m3": (band.density_15c_min_kg_m3, band.density_15c_max_kg_m3),
+        "density_20c_kg_m3": (band.density_20c_min_kg_m3, band.density_20c_max_kg_m3),
+        "cloud_point_c": (None, band.cloud_point_max_c),
+    }
+    exceeded = {}
+    for name, (low, high) in limits.items():
+        if (value := getattr(sample.results, name)) is None:
             continue
-        day = local_date(sample.time_ms, site.zone)
-        band = site.tanks[tank].limits.on(day) if tank in site.tanks else Band()
-        stood = [step[1:] for step in bx_limits if step.time_ms <= sample.time_ms]
-        limits = {
-            "bx_percent": stood[-1] if stood else (band.bx_min, band.bx_max),
-            "density_15c_kg_m3": (band.density_15c_min_kg_m3, band.density_15c_max_kg_m3),
-            "density_20c_kg_m3": (band.density_20c_min_kg_m3, band.density_20c_max_kg_m3),
-            "cloud_point_c": (None, band.cloud_point_max_c),
-        }
-        exceeded = {}
-        for name, (low, high) in limits.items():
-            if (value := getattr(sample.results, name)) is None:
-                continue
-            if low is not None and value < low:
-                exceeded[name] = low
-            elif high is not None and value > high:
-                exceeded[name] = high
-        judged.append(JudgedSample(sample, exceeded))
-    return judged
+        if low is not None and value < low:
+            exceeded[name] = low
+        elif high is not None and value > high:
+            exceeded[name] = high
+    return exceeded

@@ -38,14 +38,14 @@ def hour(first, from_l, to_l, bx, verdict):
 
 @pytest.fixture
 def site(tmp_path):
-    """600 m3 leave at B14.6, 400 m3 of B15.5 come in on a ticket for B20, and 400 leave at B15.2."""
+    """600 m3 leave at B14.6, 400 of B15.5 come in on a ticket for B20, and 400 leave at B15.2."""
     site = small_site(tmp_path)
     with Database(site.data_dir) as db:
         store(db, hour(0, 800e3, 200e3, 14.6, "fail") + hour(2, 200e3, 600e3, 15.2, "pass"))
         store(db, hour(4, 600e3, 200e3, 15.2, "pass"))
         fold_and_prune(db)
-        before = Contents(volume_l=200e3, standard_volume_l=200e3, bx_percent=14.6)
-        after = Contents(volume_l=600e3, standard_volume_l=600e3, bx_percent=15.2)
+        before = Contents(volume_l=200e3, standard_volume_l=200e3)
+        after = Contents(volume_l=600e3, standard_volume_l=600e3)
         gauging = Gauging("settled", before, after, bx=Change(14.6, 15.2, 0.2, 0.1))
         with db.transaction() as transaction:
             deliveries.save(transaction, "T1", at(2), at(3), gauging)

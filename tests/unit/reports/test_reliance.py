@@ -106,9 +106,7 @@ def lab(tmp_path):
 
 
 def test_a_laboratory_failure_counts_although_it_was_queried(lab):
-    lab.run(1, fuel(6.5))
-    store(lab.db, [reading(at(3) + 1_810_000, limits=(None, 7))])
-    lab.sample(3.6, bx_percent=12.0)
+    lab.sampled(fuel(6.5), bx_percent=12.0)
     assert "1 of 2 off spec 1 queried, and not yet decided" in summary(lab.site, lab.db)
     page = words(report(lab.site, lab.db, [], DAY, at(100)))
     assert "Bx, % Off spec: above the maximum of 7.00 12.00" in page
