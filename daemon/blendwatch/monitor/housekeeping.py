@@ -9,7 +9,7 @@ from contextlib import suppress
 
 from blendwatch.health import StorageHealth
 from blendwatch.site import Site
-from blendwatch.store import StoreError, positions, retention, rollups, salvage
+from blendwatch.store import StoreError, positions, retention, rollups, salvage, upgrade
 from blendwatch.store.ledger import Ledger
 from blendwatch.times import now
 
@@ -21,6 +21,8 @@ _PRUNE_ROLLUPS_EVERY_S = 86_400.0
 
 
 class Housekeeper:
+    """The thread that keeps the store in order, and reports on its health."""
+
     def __init__(self, ledger: Ledger, current_site: Callable[[], Site]) -> None:
         self._ledger = ledger
         self._current_site = current_site
@@ -83,6 +85,7 @@ class Housekeeper:
     def tidy(self) -> None:
         site = self._current_site()
         ledger, names = self._ledger, site.data_destinations
+        upgrade.remove_abandoned_copy(ledger.db.path)
         self._repeat(lambda: rollups.catch_up(ledger.db))
         self._repeat(lambda: retention.prune_by_age(ledger, site.storage.raw_days, names))
         self._repeat(lambda: retention.prune_to_budget(ledger, _budget_bytes(site), names))

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 
 COPY_PATIENCE_S = 10.0  # No tank is measured meanwhile, so a longer copy ends in the background.
 _SPARE_BYTES = 500_000_000  # What a large store's copy leaves free.
+_ABANDONED_S = 600
 _PAGES_PER_SYNC = 4000  # Unsynced gigabytes would hold up the daemon's own commits.
 
 
@@ -44,6 +45,14 @@ def upgrade_if_older(path: Path) -> None:
         raise StoreError(
             f"{refusal}: {error}. It is unchanged. Check the disk's space and permissions."
         ) from None
+
+
+def remove_abandoned_copy(path: Path) -> None:
+    """Frees the space of a copy whose process ended before it was whole."""
+    for partial in path.parent.glob(".format-*.partial"):
+        with suppress(OSError):
+            if abs(now().wall_ms / 1000 - partial.stat().st_mtime) > _ABANDONED_S:
+                partial.unlink()
 
 
 def _upgrade(path: Path) -> None:

@@ -114,6 +114,15 @@ def test_without_room_for_a_copy_it_upgrades_and_says_so(path, monkeypatch, capl
     assert "No copy of the store is kept" in caplog.text
 
 
+def test_a_copy_that_was_cut_short_is_removed_once_nobody_writes_it(path):
+    (partial := path.with_name(".format-1.partial")).touch()
+    upgrade.remove_abandoned_copy(path)
+    assert partial.exists()
+    os.utime(partial, (0, 0))
+    upgrade.remove_abandoned_copy(path)
+    assert not partial.exists()
+
+
 def die_at(step, path):
     """Upgrades, and kills this process at its `step`th SQL statement or sync of the copy."""
     steps, connect = itertools.count(), sqlite3.connect
