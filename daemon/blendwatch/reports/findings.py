@@ -8,12 +8,12 @@ from typing import NamedTuple
 
 from blendwatch import calibration, inventory
 from blendwatch.events import DELIVERY
+from blendwatch.reports.causes import Validity, validity
 from blendwatch.reports.episodes import Episode, episodes_in
 from blendwatch.reports.laboratory import JudgedSample, judged_samples
 from blendwatch.reports.period import Period
 from blendwatch.reports.plot import POINTS, Plot, plot
 from blendwatch.reports.stock import Stock, stock
-from blendwatch.reports.validity import Validity, validity
 from blendwatch.site import Site
 from blendwatch.store import Database, flag_rollups, trends
 

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from blendwatch.estimate.flags import FLAGS
 from blendwatch.store.flag_rollups import FlaggedTime
 from blendwatch.store.trends import Bucket
+from blendwatch.validity import FlagEffect, effect_of
 
 _NO_READING = "No reading was stored."
 _NOT_RECORDED = "The cause was not kept by an earlier release."
@@ -15,7 +16,7 @@ _NOT_RECORDED = "The cause was not kept by an earlier release."
 class Cause(NamedTuple):
     """One reason, and the time for which it held. A reading may have several."""
 
-    flag: str | None
+    flag: str  # Empty for a cause that is not a flag.
     sentence: str
     seconds: float
 
@@ -35,13 +36,15 @@ def validity(total: Bucket | None, flagged: Sequence[FlaggedTime], period_s: flo
     bad = [each for each in flagged if each.quality == "bad"]
     uncertain = [each for each in flagged if each.quality == "uncertain"]
     bad_s, flagged_s = _seconds(bad), _seconds(flagged)
+    # A bad reading may also have flags that it could have lived with.
+    causes = [each for each in _causes(bad) if effect_of((each.flag,)) is FlagEffect.NO_VERDICT]
     unflagged = [
-        Cause(None, _NO_READING, round(period_s - read_s, 3)),
-        Cause(None, _NOT_RECORDED, round(read_s - measured_s - bad_s, 3)),
+        Cause("", _NO_READING, round(period_s - read_s, 3)),
+        Cause("", _NOT_RECORDED, round(read_s - measured_s - bad_s, 3)),
     ]
     return Validity(
         invalid_s=round(max(period_s, read_s) - measured_s, 3),
-        invalid_causes=_longest_first([*_causes(bad), *unflagged]),
+        invalid_causes=_longest_first([*causes, *unflagged]),
         uncertain_s=_seconds(uncertain),
         uncertain_causes=_longest_first(_causes(uncertain)),
         unrecorded_s=max(0, round(measured_s - (flagged_s - bad_s), 3)),
