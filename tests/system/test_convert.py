@@ -57,7 +57,8 @@ def test_a_table_from_a_pipe_converts_without_a_site_file(header, value):
         "uncalibrated",
         "unknown",
     )
-    assert row["time"] == row["bulk_modulus_mpa"] == row["calibration"] == result.stderr == ""
+    assert row["time"] == row["bulk_modulus_mpa"] == row["calibration"] == ""
+    assert ("converted to C" in result.stderr) == (value != 30)
 
 
 def test_the_tanks_fuel_and_the_limit_of_each_local_date_apply(table, tmp_path):
@@ -98,7 +99,7 @@ def test_bad_rows_are_kept_named_and_set_the_exit_status(table):
         "time,permittivity,temperature_c,id\n"
         f"2026-03-01 10:00,{B20},30,a\n"
         "\n"
-        "2026-03-01 10:01,oops,,b\n"
+        "2026-03-01 10:01,oops,hot,b\n"
         "2026-03-01 10:02,1.0005,30,c\n"
         f"2026-03-29 02:30,{B20},30,d\n"
         f"2026-03-01 10:04,{B20},30,e\n"
@@ -108,9 +109,9 @@ def test_bad_rows_are_kept_named_and_set_the_exit_status(table):
     assert column(result, "bx_percent") == ["20.00", "", "", "", "20.00"]
     assert column(result, "quality")[1:4] == ["bad"] * 3
     assert column(result, "flags")[1:4] == ["unreadable", "cell_empty", "unreadable"]
-    problem = "permittivity: 'oops' is not a number; temperature_c is missing."
+    problem = "permittivity: 'oops' is not a number; temperature_c: 'hot' is not a number."
     assert column(result, "problem")[:2] == ["", f"Line 4: {problem}"]
-    messages = result.stderr.splitlines()
+    messages = result.stderr.splitlines()[-4:]
     assert messages[:2] == [f"{path}:4: {problem}", f"{path}:5: The cell is not full of fuel."]
     assert messages[2].startswith(f"{path}:6: time: '2026-03-29 02:30' was skipped")
     assert "3 of 5 rows gave no result" in messages[3]
@@ -173,7 +174,7 @@ def test_a_closed_pipe_ends_it_quietly(long_table):
 
 def test_mistakes_in_the_command_say_what_to_mend(table, tmp_path):
     path = table("permittivity,temperature\n2.2,20\n")
-    assert "named temperature_c or temperature_k" in blendwatch("convert", path, status=2).stderr
+    assert "--column temperature_c=temperature:C" in blendwatch("convert", path, status=2).stderr
     assert "--tank needs --site" in blendwatch("convert", path, "--tank", "T1", status=2).stderr
     unknown = blendwatch("convert", path, "--site", write_site(tmp_path), "--tank", "t1", status=2)
     assert "Did you mean 'T1'?" in unknown.stderr

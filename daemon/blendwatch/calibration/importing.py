@@ -1,134 +1,105 @@
 """Laboratory samples from a table."""
 
 from collections import defaultdict
-from itertools import islice
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
-from blendwatch.calibration import results
+from blendwatch import tables
 from blendwatch.calibration.book import open_book
+from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import Results
-from blendwatch.calibration.samples import Sample
-from blendwatch.calibration.sampling import Outcome, enter, matched_sample
+from blendwatch.calibration.samples import Sample, list_samples
+from blendwatch.calibration.sampling import enter, matched_sample
+from blendwatch.calibration.screening import without_repeats
 from blendwatch.errors import InputError
 from blendwatch.site import Site
 from blendwatch.store import Database
-from blendwatch.tables import CellError, Column, Row, Table
 
-MAX_ROWS = 2000
 # The daemon waits while the store is held for a batch.
-_BATCH = 40
+_BATCH = 10
 
-_PERCENT = ("", "%", "% v/v", "% vol", "vol %", "percent")
-_KG_M3 = ("", "kg/m3", "kg/m\u00b3")
-_CELSIUS = ("", "C", "\u00b0C", "deg C")
-
-
-def _density(quantity: results.Quantity, celsius: int, *more: str) -> Column:
-    labels = [f"density {at} {celsius}{unit}" for at in ("", "at") for unit in _CELSIUS]
-    return Column(quantity.field, (*labels, *more), _KG_M3, quantity.low, quantity.high)
-
-
-def _uncertainty(name: str, label: str, units: tuple[str, ...]) -> Column:
-    return Column(name, (f"{label} uncertainty",), units, *results.UNCERTAINTY_RANGE)
-
-
-_BX_LABELS = ("bx", "fame", "fame content", "biodiesel", "biodiesel content")
-_NUMBERS = (
-    Column("bx_percent", _BX_LABELS, _PERCENT, results.BX.low, results.BX.high),
-    _density(results.DENSITY_15C, 15, "density"),
-    _density(results.DENSITY_20C, 20),
-    Column(
-        "cloud_point_c",
-        ("cloud point",),
-        _CELSIUS,
-        results.CLOUD_POINT.low,
-        results.CLOUD_POINT.high,
-    ),
-    _uncertainty("bx_uncertainty_percent", "bx", _PERCENT),
-    _uncertainty("density_uncertainty_kg_m3", "density", _KG_M3),
-    _uncertainty("cloud_point_uncertainty_k", "cloud point", ("", "K")),
-)
-COLUMNS = (
-    *_NUMBERS,
-    Column("tank", ("tank id", "tank no", "tank name")),
-    Column("reference", ("ref", "sample id", "sample no", "lab ref", "lab reference")),
-    Column("note", ("notes",)),
-)
+_Matched = Sequence[tuple[tables.Record, Sample]]
 
 
 class Imported(NamedTuple):
-    """What became of one row: an outcome, or the reason that it was refused."""
+    """What became of one row."""
 
-    line: int
-    outcome: Outcome | None
-    problem: str | None = None
+    record: tables.Record
+    fate: str  # "refused", "stored already", "would be entered", or the new sample's status.
+    message: str | None
+    calibration: Record | None = None  # The one that it helped to make.
+
+    def published(self) -> dict[str, object]:
+        return self.record.published() | {"fate": self.fate, "message": self.message}
 
 
-def required_columns(tank_id: str | None) -> list[list[str]]:
-    required = [["time"], [quantity.field for quantity in results.QUANTITIES]]
-    return required if tank_id else [*required, ["tank"]]
+def results_of(record: tables.Record) -> Results:
+    return Results(
+        **record.values, reference=record.texts.get("reference"), note=record.texts.get("note")
+    )
+
+
+def sample_of(site: Site, db: Database, record: tables.Record, by: str, now_ms: int) -> Sample:
+    """A row as a sample that is ready to be entered, with its doubt or its withdrawal."""
+    if record.problem or record.tank is None or record.time_ms is None:
+        raise InputError(record.problem)
+    sample = matched_sample(site, db, record.tank, record.time_ms, results_of(record), by, now_ms)
+    if record.doubt:
+        sample = replace(sample, match=replace(sample.match, doubt=record.doubt))
+    return replace(sample, status="withdrawn") if record.withdrawn else sample
 
 
 def import_samples(
-    site: Site, db: Database, table: Table, tank_id: str | None, by: str, now_ms: int
+    site: Site, db: Database, table: tables.Table, by: str, now_ms: int, *, dry_run: bool = False
 ) -> list[Imported]:
-    """Enters every row that it can, in the order of drawing. `tank_id` serves rows with none."""
-    rows = list(islice(table, MAX_ROWS + 1))
-    if not rows:
-        raise InputError(f"{table.name}: has no samples under its header.")
-    if len(rows) > MAX_ROWS:
-        raise InputError(f"{table.name}: has more than {MAX_ROWS} samples. Split it.")
+    """Enters every row that it can, in the order of drawing. A dry run changes nothing."""
     report = []
-    read = []
+    by_tank = defaultdict(list)
     # All of it is read first, since a fault of the whole file must stop it before any is stored.
-    for row in rows:
+    for record in sorted(table, key=lambda record: record.time_ms or 0):
         try:
-            read.append((table.time_ms(row), row, _results(table, row)))
-        except CellError as error:
-            report.append(Imported(row.line, None, f"{error}."))
-    by_tank: dict[str, list[tuple[int, Sample]]] = defaultdict(list)
-    for time_ms, row, found in sorted(read, key=lambda each: each[0]):
-        try:
-            tank = _tank(site, table.text(row, "tank"), tank_id)
-            sample = matched_sample(site, db, tank, time_ms, found, by, now_ms)
-            by_tank[tank].append((row.line, sample))
+            sample = sample_of(site, db, record, by, now_ms)
+            by_tank[sample.tank].append((record, sample))
         except InputError as error:
-            report.append(Imported(row.line, None, str(error)))
-    for numbered in by_tank.values():
-        for start in range(0, len(numbered), _BATCH):
-            report += _enter(site, db, dict(numbered[start : start + _BATCH]), by, now_ms)
-    return sorted(report, key=lambda imported: imported.line)
+            report.append(Imported(record, "refused", str(error)))
+    for tank_id, matched in by_tank.items():
+        if dry_run:
+            report += _foresee(matched, list_samples(db, tank_id))
+            continue
+        for start in range(0, len(matched), _BATCH):
+            report += _enter(site, db, matched[start : start + _BATCH], by, now_ms)
+    return sorted(report, key=lambda imported: imported.record.line)
 
 
-def _results(table: Table, row: Row) -> Results:
-    numbers = {column.name: table.number(row, column.name) for column in _NUMBERS}
-    return Results(**numbers, reference=table.text(row, "reference"), note=table.text(row, "note"))
+def _foresee(matched: _Matched, stored: list[Sample]) -> list[Imported]:
+    report = []
+    for record, sample in matched:
+        new, repeated = without_repeats(sample, stored)
+        if repeated and not new.results.given():
+            report.append(Imported(record, "stored already", None))
+            continue
+        stored.append(new)
+        message = new.match.doubt and f"It would be queried. {new.match.doubt}"
+        if record.withdrawn:
+            message = "It would stay withdrawn."
+        report.append(Imported(record, "would be entered", message))
+    return report
 
 
-def _tank(site: Site, named: str, default: str | None) -> str:
-    if not named:
-        if default is None:
-            raise InputError("The tank is missing.")
-        return default
-    alike = [
-        tank_id
-        for tank_id, tank in site.tanks.items()
-        if named.casefold() in (tank_id.casefold(), (tank.name or "").casefold())
-    ]
-    tank_id = alike[0] if len(alike) == 1 else named
-    site.tank(tank_id)
-    if default and tank_id != default:
-        raise InputError(f"It is for {tank_id}, and --tank says {default}.")
-    return tank_id
-
-
-def _enter(
-    site: Site, db: Database, by_line: dict[int, Sample], by: str, now_ms: int
-) -> list[Imported]:
-    samples = list(by_line.values())
+def _enter(site: Site, db: Database, matched: _Matched, by: str, now_ms: int) -> list[Imported]:
+    records, samples = zip(*matched, strict=True)
     try:
         with open_book(site, db, samples[0].tank, by, now_ms) as book:
             outcomes = enter(book, samples)
     except InputError as error:
-        return [Imported(line, None, str(error)) for line in by_line]
-    return list(map(Imported, by_line, outcomes))
+        return [Imported(record, "refused", str(error)) for record in records]
+    return [
+        Imported(
+            record,
+            "stored already" if outcome.repeat else outcome.sample.status,
+            outcome.message,
+            outcome.record,
+        )
+        for record, outcome in zip(records, outcomes, strict=True)
+    ]

@@ -1,7 +1,8 @@
-"""What the calibration and sample commands share."""
+"""What the calibration, sample and receipt commands share."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from datetime import tzinfo
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -9,6 +10,7 @@ import typer
 
 from blendwatch.cli.common import print_json, print_table
 from blendwatch.errors import InputError
+from blendwatch.quantities import LABORATORY_RANGES
 from blendwatch.text import printable
 
 if TYPE_CHECKING:
@@ -33,6 +35,21 @@ def number_option(name: str, help_text: str, low: float, high: float) -> Any:
             raise InputError(f"{name}: {error}.") from None
 
     return typer.Option(name, help=help_text, parser=parse, metavar="NUMBER")
+
+
+def result_option(name: str, field: str, help_text: str) -> Any:
+    """An option for what a laboratory or a ticket states."""
+    return number_option(name, help_text, *LABORATORY_RANGES[field])
+
+
+def typed_time_ms(text: str, zone: tzinfo, now_ms: int) -> int:
+    """The value of `--time`."""
+    from blendwatch.tables import CellError, parse_time
+
+    try:
+        return now_ms if text.strip().lower() == "now" else parse_time(text, zone)
+    except CellError as error:
+        raise InputError(f"--time: {error}.") from None
 
 
 @contextmanager

@@ -1,6 +1,5 @@
 """`sample`: laboratory results, which calibrate the tanks."""
 
-import sys
 from collections import Counter
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,11 +12,22 @@ from blendwatch.cli.lab_common import (
     Note,
     TankOption,
     figure,
-    number_option,
     print_record,
+    result_option,
     site_and_store,
+    typed_time_ms,
 )
-from blendwatch.cli.table_options import DateOrderOption, EncodingOption, SheetOption
+from blendwatch.cli.table_options import (
+    ColumnOption,
+    DateOrderOption,
+    DecimalOption,
+    DryRunOption,
+    EncodingOption,
+    SheetOption,
+    TimezoneOption,
+    print_records,
+    warn,
+)
 from blendwatch.errors import InputError
 from blendwatch.text import printable
 from blendwatch.times import local_text, now
@@ -48,24 +58,27 @@ def add(
     time: Annotated[
         str, typer.Option(help="When it was drawn, as `2026-03-14 09:30` in site time, or `now`.")
     ],
-    bx: Annotated[float | None, number_option("--bx", "Biodiesel, % by volume.", 0, 100)] = None,
+    bx: Annotated[
+        float | None, result_option("--bx", "bx_percent", "Biodiesel, % by volume.")
+    ] = None,
     density_15c: Annotated[
-        float | None, number_option("--density-15c", "In kg/m3 at 15 C.", 750, 950)
+        float | None, result_option("--density-15c", "density_15c_kg_m3", "In kg/m3 at 15 C.")
     ] = None,
     density_20c: Annotated[
-        float | None, number_option("--density-20c", "In kg/m3 at 20 C.", 750, 950)
+        float | None, result_option("--density-20c", "density_20c_kg_m3", "In kg/m3 at 20 C.")
     ] = None,
     cloud_point_c: Annotated[
-        float | None, number_option("--cloud-point-c", "Cloud point, not CFPP.", -70, 40)
+        float | None, result_option("--cloud-point-c", "cloud_point_c", "In C; not CFPP.")
     ] = None,
     bx_uncertainty: Annotated[
-        float | None, number_option("--bx-uncertainty", _STATED, 0.01, 20)
+        float | None, result_option("--bx-uncertainty", "bx_uncertainty_percent", _STATED)
     ] = None,
     density_uncertainty: Annotated[
-        float | None, number_option("--density-uncertainty", _STATED, 0.01, 20)
+        float | None, result_option("--density-uncertainty", "density_uncertainty_kg_m3", _STATED)
     ] = None,
     cloud_point_uncertainty: Annotated[
-        float | None, number_option("--cloud-point-uncertainty", _STATED, 0.01, 20)
+        float | None,
+        result_option("--cloud-point-uncertainty", "cloud_point_uncertainty_k", _STATED),
     ] = None,
     reference: Annotated[str | None, typer.Option(help="The laboratory's name for it.")] = None,
     new_fuel: NewFuel = False,
@@ -75,7 +88,6 @@ def add(
 ) -> None:
     """Add a sample's results. Exits with 1 if the sample is queried."""
     from blendwatch.calibration import Results, add_sample
-    from blendwatch.tables import CellError, parse_time
 
     results = Results(
         bx_percent=bx,
@@ -89,12 +101,8 @@ def add(
         note=note,
     )
     with site_and_store(site_file, tank) as (site, db):
-        now_ms = time_ms = now().wall_ms
-        try:
-            if time.strip().lower() != "now":
-                time_ms = parse_time(time, site.zone)
-        except CellError as error:
-            raise InputError(f"--time: {error}.") from None
+        now_ms = now().wall_ms
+        time_ms = typed_time_ms(time, site.zone, now_ms)
         outcome = add_sample(site, db, tank, time_ms, results, author(by), now_ms, new_fuel)
     _print_outcome(outcome, as_json)
     if outcome.sample.status == "queried":
@@ -104,39 +112,31 @@ def add(
 @_commands.command("import")
 def import_file(
     site_file: SiteFile,
-    file: Annotated[Path, typer.Argument(metavar="FILE", help="CSV or xlsx.")],
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV file or a workbook.")],
     tank: Annotated[
         str | None, typer.Option(metavar="ID", help="For a table with no `tank` column.")
     ] = None,
+    column: ColumnOption = None,
     date_order: DateOrderOption = None,
+    decimal: DecimalOption = None,
+    timezone: TimezoneOption = None,
     encoding: EncodingOption = None,
     sheet: SheetOption = None,
+    dry_run: DryRunOption = False,
     by: By = None,
 ) -> None:
     """Add a table of samples. Exits with 2 if a row is refused, and 1 if one is queried."""
-    from blendwatch.calibration.importing import COLUMNS, import_samples, required_columns
-    from blendwatch.tables import open_table
+    from blendwatch.calibration.importing import import_samples
+    from blendwatch.tables import SAMPLES, TableOptions, open_table
 
+    options = TableOptions(column or (), date_order, decimal, timezone, encoding, sheet)
     with (
         site_and_store(site_file, tank) as (site, db),
-        open_table(
-            file,
-            COLUMNS,
-            required_columns(tank),
-            note=_warn,
-            zone=site.zone,
-            date_order=date_order,
-            encoding=encoding,
-            sheet=sheet,
-        ) as table,
+        open_table(file, SAMPLES, options, site=site, tank=tank, say=warn) as table,
     ):
-        read = {position: name for name, position in table.positions.items()}
-        for position, heading in enumerate(table.header):
-            if heading and position not in read:
-                _warn(f"{table.name}: the column {heading!r} is not read.")
-            elif read.get(position) == "density_15c_kg_m3" and "15" not in heading:
-                _warn(f"{table.name}: the column {heading!r} is taken to be at 15 C.")
-        report = import_samples(site, db, table, tank, author(by), now().wall_ms)
+        report = import_samples(site, db, table, author(by), now().wall_ms, dry_run=dry_run)
+    if dry_run:
+        print_records((each.record for each in report), site.zone)
     _print_report(table.name, report)
 
 
@@ -203,10 +203,6 @@ def withdraw(
     _print_outcome(outcome, as_json)
 
 
-def _warn(text: str) -> None:
-    print(printable(text), file=sys.stderr)
-
-
 def _print_outcome(outcome: "Outcome", as_json: bool) -> None:
     sample, record = outcome.sample, outcome.record
     if as_json:
@@ -222,18 +218,15 @@ def _print_outcome(outcome: "Outcome", as_json: bool) -> None:
 
 
 def _print_report(name: str, report: list["Imported"]) -> None:
-    counts: Counter[str] = Counter()
     records = {}
-    for line, outcome, problem in report:
-        if outcome is None:
-            counts["refused"] += 1
-            _warn(f"{name}:{line}: {problem}")
-            continue
-        counts["stored already" if outcome.repeat else outcome.sample.status] += 1
-        if outcome.record:
-            records[outcome.record.id] = outcome.record
-        elif not outcome.repeat:
-            _warn(f"{name}:{line}: {outcome.message}")
+    for row in report:
+        for remark in row.record.remarks:
+            warn(f"{name}:{row.record.line}: {remark}")
+        if row.calibration:
+            records[row.calibration.id] = row.calibration
+        elif row.message and row.fate != "stored already":
+            warn(f"{name}:{row.record.line}: {row.message}")
+    counts = Counter(row.fate for row in report)
     for number in sorted(records):
         print_record(records[number])
     print(f"Samples: {', '.join(f'{count} {fate}' for fate, count in counts.items())}.")

@@ -1,35 +1,35 @@
 """A table of measurements to a table of readings, a few thousand rows at a time."""
 
-from collections.abc import Iterator
-from datetime import tzinfo
-from functools import cache
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from datetime import UTC
+from functools import cache, lru_cache, partial
 from itertools import islice
+from math import nan
 from typing import Any, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from blendwatch.convert.tanks import TankSettings, tank_settings
+from blendwatch.errors import InputError
+from blendwatch.estimate import FLAGS
+from blendwatch.limits import verdict
+from blendwatch.quantities import QUANTITIES, SENSOR_ROLES
+from blendwatch.site import Site
+from blendwatch.tables import Record, Table, csv_cell
+from blendwatch.times import MINUTE_MS, local_date, rfc3339
 
-from blendwatch.convert.formatting import lines, numbers, text, times
-from blendwatch.convert.inputs import Measurements
-from blendwatch.estimate import FLAGS, Estimator
-from blendwatch.limits import Limits, verdict
-from blendwatch.reading import DECIMALS
-from blendwatch.tables import Row, Table
-from blendwatch.times import MINUTE_MS, local_date
-
-# A table's own columns of these names are kept as they are.
-_NOT_ESTIMATED = ("dissipation", "level_mm")
-_MEASURED = ("temperature_c", "permittivity", "sound_speed_m_s")
-_NUMBERS = tuple(name for name in DECIMALS if name not in _NOT_ESTIMATED)
+# What only the daemon's other sensors give. A table's own columns of these names are kept.
+_NOT_ESTIMATED = {"dissipation", "volume_l", "standard_volume_l", "mass_kg"} | {
+    role.field for role in SENSOR_ROLES.values() if not role.required and role.key != "sound"
+}
+_NUMBERS = tuple(name for name in QUANTITIES if name not in _NOT_ESTIMATED)
+_NUMBERS_FORMAT = ",".join(f"%.{QUANTITIES[name].decimals}f" for name in _NUMBERS)
 _FIELDS = (
     *("time", *_NUMBERS, "cloud_risk", "quality", "flags", "calibration"),
     *("bx_min_percent", "bx_max_percent", "verdict", "problem"),
 )
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 100_000
 # Every time zone's day begins on one of these.
 _QUARTER_HOUR_MS = 15 * MINUTE_MS
-
-_Array = NDArray[Any]
 
 
 class Piece(NamedTuple):
@@ -38,93 +38,139 @@ class Piece(NamedTuple):
     csv: str
     rows: int
     bad: list[tuple[int, str]]  # The line of each bad row, and what is wrong with it.
+    remarks: list[tuple[int, str]]  # The same for each cell that was left out of a good row.
 
 
-@cache
-def _flags_cell(flags: tuple[str, ...]) -> str:
-    return text(",".join(flags))
+class _Bounds(NamedTuple):
+    """The lowest and the highest Bx that a row may have, and their two cells."""
+
+    low: float | None = None
+    high: float | None = None
+    cells: str = ","
 
 
 class Conversion:
-    """Rows without a time are held to the limits in force at `now_ms`."""
+    """Each row is judged as of its own tank, or is passed over if that is not `only_tank`.
 
-    def __init__(
-        self, table: Table, estimator: Estimator, limits: Limits, zone: tzinfo, now_ms: int
-    ) -> None:
+    Rows without a time are held to the limits in force at `now_ms`.
+    """
+
+    def __init__(self, table: Table, site: Site | None, only_tank: str | None, now_ms: int) -> None:
+        if site is None and "permittivity" not in table.fields:
+            raise InputError(
+                f"{table.name}: has capacitance and no permittivity. Give --site, for the cell "
+                "constants of the tank."
+            )
         self._table = table
-        self._estimator = estimator
-        self._limits = limits
-        self._zone = zone
-        self._now_ms = now_ms
-        used = {table.positions.get(name) for name in _MEASURED} | set(table.time_positions)
-        self._kept = [position for position in range(len(table.header)) if position not in used]
+        self._only_tank = only_tank
+        self._zone = site.zone if site else UTC
+        self._undated_ms = None if "time" in table.fields else now_ms
+        self._settings = cache(partial(tank_settings, site))
+        self._bounds = lru_cache(maxsize=1024)(self._bounds_in_quarter)
+        self._kept = table.other_columns("tank", "capacitance_pf", "measured_density_kg_m3")
 
     def __iter__(self) -> Iterator[Piece]:
         """The header comes with the first rows, so a table that is refused gives no output."""
-        header = lines([[name] for name in self._header()])
-        rows = iter(self._table)
-        at_once = _CELLS_AT_ONCE // (len(_FIELDS) + len(self._table.header)) + 1
-        while chunk := list(islice(rows, at_once)):
+        header = ",".join(self._header()) + "\n"
+        records = filter(self._is_wanted, self._table)
+        at_once = _CELLS_AT_ONCE // (len(_FIELDS) + len(self._kept)) + 1
+        while chunk := list(islice(records, at_once)):
             piece = self._convert(chunk)
             yield piece._replace(csv=header + piece.csv)
             header = ""
         if header:
-            yield Piece(header, 0, [])
+            yield Piece(header, 0, [], [])
+
+    def _is_wanted(self, record: Record) -> bool:
+        if self._only_tank is None or record.tank in (self._only_tank, None):
+            return True
+        self._table.account.note(f"{self._table.name}: the rows of {record.tank} are left out.")
+        return False
 
     def _header(self) -> list[str]:
         names = list(_FIELDS)
-        for position in self._kept:
-            name = self._table.header[position] or f"column_{position + 1}"
-            while name.lower() in map(str.lower, names):
+        taken = set(names)
+        for position, label in self._kept.items():
+            name = label or f"column_{position + 1}"
+            while name.lower() in taken:
                 name = f"input_{name}"
+            taken.add(name.lower())
             names.append(name)
-        return [text(name) for name in names]
+        return list(map(csv_cell, names))
 
-    def _convert(self, rows: list[Row]) -> Piece:
-        measured = Measurements(self._table, rows)
-        # Without its permittivity, a row that has any fault gives no result.
-        usable = measured.permittivity.copy()
-        usable[list(measured.problems)] = np.nan
-        found = self._estimator.estimate_columns(
-            usable, measured.temperature_c, measured.sound_speed_m_s
+    def _convert(self, records: list[Record]) -> Piece:
+        by_tank = defaultdict(list)
+        for record in records:
+            by_tank[record.tank].append(record)
+        lines = {tank: self._lines(tank, its) for tank, its in by_tank.items()}
+        text = "".join(next(lines[record.tank]) for record in records)
+        bad = [(record.line, record.problem) for record in records if record.problem]
+        remarks = [(record.line, remark) for record in records for remark in record.remarks]
+        return Piece(text, len(records), bad, remarks)
+
+    def _lines(self, tank_id: str | None, records: Sequence[Record]) -> Iterator[str]:
+        """The output for one tank's records. One that gives no result gets its problem."""
+        settings = self._settings(tank_id)
+        found = _estimates(settings, records)
+        calibration = settings.estimator.calibration.id or ""
+        numbers = zip(*(found[name] for name in _NUMBERS), strict=True)
+        judged = ("bx_percent", "bx_uncertainty_percent", "cloud_risk", "quality", "flags")
+        for record, values, bx, uncertainty, risk, quality, flags in zip(
+            records, numbers, *map(found.__getitem__, judged), strict=True
+        ):
+            if record.problem:
+                flags = ("unreadable",)
+            elif quality == "bad":
+                record.problem = " ".join(FLAGS[flag] for flag in flags)
+            time_ms = record.time_ms or self._undated_ms
+            bounds = self._bounds(tank_id, time_ms // _QUARTER_HOUR_MS) if time_ms else _Bounds()
+            cells = [
+                rfc3339(record.time_ms) if record.time_ms else "",
+                (_NUMBERS_FORMAT % values).replace("nan", ""),
+                f"{risk or ''},{quality},{_flags_cell(flags)},{calibration},{bounds.cells}",
+                verdict(bx, uncertainty, bounds.low, bounds.high),
+                csv_cell(f"Line {record.line}: {record.problem}") if record.problem else "",
+            ]
+            for position in self._kept:
+                cells.append(csv_cell(record.cells[position].strip()))
+            yield ",".join(cells) + "\n"
+
+    def _bounds_in_quarter(self, tank_id: str | None, quarter: int) -> _Bounds:
+        limits = self._settings(tank_id).limits
+        if limits.entries and self._undated_ms:
+            name = self._table.name
+            self._table.account.note(f"{name}: has no time, so today's limits apply to every row.")
+        band = limits.on(local_date(quarter * _QUARTER_HOUR_MS, self._zone))
+        decimals = QUANTITIES["bx_percent"].decimals
+        cells = (
+            "" if each is None else f"{each:.{decimals}f}" for each in (band.bx_min, band.bx_max)
         )
-        found["permittivity"] = measured.permittivity
+        return _Bounds(band.bx_min, band.bx_max, ",".join(cells))
 
-        flags = list(map(_flags_cell, found["flags"].tolist()))
-        problems = [""] * len(rows)
-        bad = []
-        for index in np.flatnonzero(found["quality"] == "bad").tolist():
-            if index in measured.problems:
-                problem = "; ".join(measured.problems[index]) + "."
-                flags[index] = "unreadable"
-            else:
-                problem = " ".join(FLAGS[flag] for flag in found["flags"][index])
-            bad.append((rows[index].line, problem))
-            problems[index] = text(f"Line {rows[index].line}: {problem}")
 
-        bounds = self._bounds(measured.time_ms)
-        judged = (found["bx_percent"], found["bx_uncertainty_percent"], *bounds)
-        columns = [
-            times(measured.time_ms),
-            numbers((found[name], DECIMALS[name]) for name in _NUMBERS),
-            [risk or "" for risk in found["cloud_risk"].tolist()],
-            found["quality"].tolist(),
-            flags,
-            [str(self._estimator.calibration.id or "")] * len(rows),
-            numbers((bound.astype(float), DECIMALS["bx_percent"]) for bound in bounds),
-            list(map(verdict, *(column.tolist() for column in judged))),
-            problems,
-            *([text(row.cells[position]) for row in rows] for position in self._kept),
-        ]
-        return Piece(lines(columns), len(rows), bad)
+@cache
+def _flags_cell(flags: tuple[str, ...]) -> str:
+    return csv_cell(",".join(flags))
 
-    def _bounds(self, time_ms: _Array) -> _Array:
-        """The lowest and the highest Bx that each row may have; None where there is no limit."""
-        quarters = np.nan_to_num(time_ms, nan=self._now_ms).astype(np.int64) // _QUARTER_HOUR_MS
-        distinct, of_row = np.unique(quarters, return_inverse=True)
-        days = (local_date(int(quarter) * _QUARTER_HOUR_MS, self._zone) for quarter in distinct)
-        bands = [self._limits.on(day) for day in days]
-        bounds = np.array([(band.bx_min, band.bx_max) for band in bands], dtype=object)[of_row]
-        if self._table.time_positions:
-            bounds[np.isnan(time_ms)] = None
-        return bounds.T
+
+def _estimates(settings: TankSettings, records: Sequence[Record]) -> dict[str, list[Any]]:
+    """A list for each of a reading's fields. NaN stands for a number that is not known."""
+    estimator = settings.estimator
+    for record in records:
+        values = record.values
+        if "permittivity" not in values and "capacitance_pf" in values:
+            values["permittivity"] = (
+                values["capacitance_pf"] - estimator.stray_pf
+            ) / estimator.cell_pf
+        if not record.problem and not ("permittivity" in values and "temperature_c" in values):
+            missing = (name for name in ("permittivity", "temperature_c") if name not in values)
+            record.problem = "; ".join(f"{name} is missing" for name in missing) + "."
+
+    def column(name: str) -> list[float]:
+        return [record.values.get(name, nan) for record in records]
+
+    # Without its permittivity, a row that has any fault gives no result.
+    usable = [nan if record.problem else record.values["permittivity"] for record in records]
+    found = estimator.estimate_columns(usable, column("temperature_c"), column("sound_speed_m_s"))
+    lists = {name: values.tolist() for name, values in found.items()}
+    return lists | {"permittivity": column("permittivity")}

@@ -1,17 +1,32 @@
-"""The one reader of users' tables (CSV and xlsx), and of the numbers and times that they type."""
+"""The one reader of users' tables, and of the numbers and times that they type.
 
+`opening` finds a file's rows, and `header` their headings. `number_choice` and `time_choice` give
+the columns their fields, by the vocabulary in `schemas` and `units`, and keep an `account` of it.
+`table` then turns each row into a Record.
+"""
+
+from blendwatch.tables.account import Account
 from blendwatch.tables.cells import CellError, csv_cell, parse_number, safe_cell
-from blendwatch.tables.header import Column
 from blendwatch.tables.opening import open_table
-from blendwatch.tables.rows import Row
+from blendwatch.tables.options import TableOptions
+from blendwatch.tables.record import Record
+from blendwatch.tables.schemas import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING, Schema
 from blendwatch.tables.table import Table
-from blendwatch.tables.times import parse_time, parse_zone
+from blendwatch.tables.times import parse_time
+from blendwatch.tables.zones import parse_zone
 
 __all__ = [
+    "LOG",
+    "MEASUREMENTS",
+    "RECEIPTS",
+    "SAMPLES",
+    "STRAPPING",
+    "Account",
     "CellError",
-    "Column",
-    "Row",
+    "Record",
+    "Schema",
     "Table",
+    "TableOptions",
     "csv_cell",
     "open_table",
     "parse_number",

@@ -89,11 +89,12 @@ class Delimited:
     """A text file split at one separator."""
 
     cells_can_shift = True
+    shows_percent = True
 
     def __init__(self, file: TextFile, separator: str) -> None:
         self.name = file.name
         self._file = file
-        self._separator = separator
+        self.separator = separator
 
     def fraction_read(self) -> float:
         return self._file.fraction_read
@@ -105,7 +106,7 @@ class Delimited:
         while entry := ahead.pop(0) if ahead else next(lines, None):
             number, line = entry
             if '"' not in line:
-                row = Row(number, line.rstrip("\x1a").split(self._separator))
+                row = Row(number, line.rstrip("\x1a").split(self.separator))
             elif cells := self._split(line, strict=line.count('"') % 2 == 1):
                 row = Row(number, cells)
             else:
@@ -125,10 +126,10 @@ class Delimited:
             if '"' in following and (cells := self._split(text, strict=True)):
                 del ahead[:count]
                 return Row(number, cells)
-        return Row(number, line.split(self._separator), "a quotation mark is never closed")
+        return Row(number, line.split(self.separator), "a quotation mark is never closed")
 
     def _split(self, text: str, strict: bool) -> list[str] | None:
-        reader = csv.reader([text], delimiter=self._separator, skipinitialspace=True, strict=strict)
+        reader = csv.reader([text], delimiter=self.separator, skipinitialspace=True, strict=strict)
         try:
             return next(reader)
         except csv.Error:

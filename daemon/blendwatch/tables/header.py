@@ -1,120 +1,203 @@
-"""Finding a table's header, and the wanted columns in it."""
+"""Finding a table's header among the title lines above it and the values below."""
 
-from collections.abc import Sequence
+import re
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise, takewhile, zip_longest
+from functools import cached_property
+from itertools import islice, takewhile, zip_longest
 
 from blendwatch.errors import InputError
-from blendwatch.tables.cells import quoted, squash
+from blendwatch.tables.cells import quoted
+from blendwatch.tables.headings import Heading, best_match, parse_unit, text_field
+from blendwatch.tables.numbers import is_placeholder
+from blendwatch.tables.options import find_choice
 from blendwatch.tables.rows import Row, Source
+from blendwatch.tables.schemas import Schema
+from blendwatch.tables.time_headings import time_heading
 
 MAX_TITLE_LINES = 100
+MAX_HEADER_ROWS = 5
+MAX_COLUMNS = 2000
 
-
-@dataclass(frozen=True)
-class Column:
-    """A column to look for, under its `name` or under any of `labels` followed by any of `units`.
-
-    Case, spacing and punctuation do not count. Put "" among the units if a label alone will do.
-    """
-
-    name: str
-    labels: tuple[str, ...] = ()
-    units: tuple[str, ...] = ("",)
-    low: float = -1e12
-    high: float = 1e12
-
-    def spellings(self) -> set[str]:
-        with_units = {squash(label + unit) for label in self.labels for unit in self.units}
-        return with_units | {squash(self.name)}
-
-
-_IN_ZONE = ("", "utc", "gmt", "local")
-TIME_COLUMNS = (
-    Column("time", ("time", "time of day", "sample time", "sampling time"), _IN_ZONE),
-    Column("date", ("date", "sample date", "sampling date", "date sampled"), _IN_ZONE),
-    Column("timestamp", ("timestamp", "date time", "date and time", "sampled at"), _IN_ZONE),
-)
+# A number or a time, but not the `15 C` that may stand below `Density`.
+_VALUE = re.compile(r"""^[\s'"=<>+\u2212-]*[.,]?\d|\d:\d\d(?<![+-]\d\d:\d\d)""")
+_WORDS = re.compile(r"[^\W\d]")
+_REFERENCE_ALONE = re.compile(r"\s*(15|20|60)\s*[\xb0\xba]?\s*[CF]\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
 class Header:
-    """Where a table starts, and the position of each wanted column that it has."""
+    """A table's headings, and where its values begin."""
 
     source: Source
-    line: int  # of the units, if they have a row of their own
-    cells: list[str]
-    positions: dict[str, int]
+    line: int  # Of the labels. It is 0 if there is no header.
+    last_line: int
+    headings: list[Heading]
+    titles: Sequence[Row] = ()  # The rows above it.
+    own_rows: Sequence[Row] = ()
+    pivoted: bool = False  # Whether its columns were made from the rows of a long table.
+
+    def rows(self) -> Iterator[Row]:
+        """The rows of values, each as wide as the header or wider."""
+        width = len(self.headings)
+        for row in self.source.rows():
+            if row.line > self.last_line and "".join(row.cells).strip():
+                short = width - len(row.cells)
+                yield Row(row.line, row.cells + [""] * short, row.problem) if short > 0 else row
+
+    def fitted(self, row: Row, note: Callable[[str], None]) -> Row:
+        """The row, no wider than the header. In a text file, more cells are a sign of trouble."""
+        width = len(self.headings)
+        if len(row.cells) == width:
+            return row
+        beyond = [cell for cell in row.cells[width:] if cell.strip()]
+        problem = row.problem
+        if beyond and not problem:
+            excess = f"{quoted(beyond[0])} is beyond the header's {width} columns"
+            if self.source.cells_can_shift:
+                problem = f"{excess}; put quotes round a value that has a separator"
+            else:
+                note(f"{self.source.name}:{row.line}: {excess}, and is left out.")
+        return Row(row.line, row.cells[:width], problem)
+
+    def is_repeated_in(self, row: Row) -> bool:
+        """Whether the row is one of the header's or the titles', as when logs are joined."""
+        return _filled(row) in self._top_rows
+
+    @cached_property
+    def _top_rows(self) -> set[tuple[str, ...]]:
+        return {_filled(row) for row in (*self.titles, *self.own_rows) if self.line}
 
 
-def find_headers(
-    sources: Sequence[Source], columns: Sequence[Column], required: Sequence[Sequence[str]]
-) -> list[Header]:
-    """For each source that has one, the first row with a column of every `required` group.
+def _filled(row: Row) -> tuple[str, ...]:
+    return tuple(filter(None, map(str.strip, row.cells)))
 
-    If none has, the error describes the row that came nearest.
-    """
-    spelled = {spelling: column for column in columns for spelling in column.spellings()}
-    names = {spelling: column.name for spelling, column in spelled.items()}
-    headers = []
-    misses = []
-    for source in sources:
-        top = takewhile(lambda row: row.line <= MAX_TITLE_LINES + 1, source.rows())
-        for labels, below in pairwise([*top, Row(0, [])]):
-            row = _with_units(labels, below, spelled)
-            found = [names.get(squash(cell)) for cell in row.cells]
-            if "date" in found or "timestamp" in found:
-                found.append("time")
-            missing = [group for group in required if not set(group) & set(found)]
-            if not missing:
-                headers.append(_header(source, row, names))
-                break
-            if filled := sum(1 for cell in row.cells if cell.strip()):
-                nearness = (len(set(found) - {None}), filled)
-                misses.append((nearness, source, row, missing))
-    if headers:
-        return headers
-    if not misses:
-        raise InputError(f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines.")
-    _, source, row, missing = max(misses, key=lambda miss: miss[0])
-    if any("\0" in "".join(tried.cells) for _, _, tried, _ in misses):
-        raise InputError(
-            f"{source.name}: is neither text nor xlsx. Save the table as one of these."
-        )
-    wanted = ", and one named ".join(" or ".join(group) for group in missing)
-    seen = ", ".join(quoted(cell) for cell in row.cells[:12])
-    raise InputError(
-        f"{source.name}:{row.line}: the header needs a column named {wanted}. It has {seen}. "
-        "Rename the column, or add a header row."
+
+@dataclass(frozen=True, order=True)
+class _Fit:
+    """How well a row would serve as the header. The greater is the better."""
+
+    complete: bool
+    numbers: int
+    others: int
+    words: int
+
+
+def holds_values(cells: Sequence[str]) -> bool:
+    return any(
+        is_placeholder(cell) or (_VALUE.search(cell) and not _REFERENCE_ALONE.match(cell))
+        for cell in cells
     )
 
 
-def _with_units(labels: Row, below: Row, spelled: dict[str, Column]) -> Row:
-    """One row from the two, if the one below holds units and no values."""
-    if any(squash(cell)[:1].isdigit() for cell in below.cells):
-        return labels
-    cells, has_units = [], False
-    for label, unit in zip_longest(labels.cells, below.cells, fillvalue=""):
-        column = spelled.get(squash(label + unit)) or spelled.get(squash(label))
-        if column and squash(label) and squash(unit) in set(map(squash, column.units)) - {""}:
-            has_units = True
-            label = f"{label} {unit}" if squash(label + unit) in spelled else label
-        cells.append(label)
-    return Row(below.line, cells) if has_units else labels
+def find_headers(
+    sources: Sequence[Source], schema: Schema, named: Mapping[str, str]
+) -> list[Header]:
+    """The header of each source that has the needed columns, or else the one that comes nearest.
+
+    `named` are the columns that the user has named.
+    """
+    found = [each for source in sources if (each := _best_header(source, schema, named))]
+    if not found:
+        raise InputError(f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines.")
+    # A file's separators compete. A workbook's sheets keep their order.
+    best: dict[str, tuple[_Fit, Header]] = {}
+    for fit, header in found:
+        if header.source.name not in best or fit > best[header.source.name][0]:
+            best[header.source.name] = fit, header
+    if complete := [header for fit, header in best.values() if fit.complete]:
+        return complete
+    fit, nearest = max(best.values(), key=lambda each: each[0])
+    if not fit.numbers and any("\0" in "".join(row.cells) for row in _top(nearest.source)):
+        raise InputError(f"{nearest.source.name}: is neither text nor a workbook.")
+    return [nearest]
 
 
-def _header(source: Source, row: Row, names: dict[str, str]) -> Header:
-    cells = [cell.strip() for cell in row.cells]
-    while not cells[-1]:
-        cells.pop()
-    positions: dict[str, int] = {}
-    for position, cell in enumerate(cells):
-        name = names.get(squash(cell))
-        if name in positions:
-            raise InputError(
-                f"{source.name}:{row.line}: both {quoted(cells[positions[name]])} and "
-                f"{quoted(cell)} could be the column {name}. Rename the one that is not."
-            )
-        if name:
-            positions[name] = position
-    return Header(source, row.line, cells, positions)
+def _top(source: Source) -> list[Row]:
+    last = MAX_TITLE_LINES + MAX_HEADER_ROWS
+    rows = takewhile(lambda row: row.line <= last, source.rows())
+    return [Row(row.line, row.cells[:MAX_COLUMNS]) for row in rows if "".join(row.cells).strip()]
+
+
+def _best_header(
+    source: Source, schema: Schema, named: Mapping[str, str]
+) -> tuple[_Fit, Header] | None:
+    top = _top(source)
+    best: tuple[_Fit, Header] | None = None
+    for index, row in enumerate(top):
+        if row.line > MAX_TITLE_LINES + 1 or (
+            best and best[0].complete and row.line > best[1].last_line
+        ):
+            break
+        header = _header_at(source, top, index, schema)
+        fit = _fit(header, schema, named)
+        # A title that has the header below it seems as good as that header.
+        if best is None or fit > best[0] or (fit == best[0] and _is_title(best[1], header, schema)):
+            best = fit, header
+    if best and best[0].complete and _is_values(best[1], schema):
+        return best[0], _headless(source, top, best[1])
+    return best
+
+
+def _is_title(upper: Header, lower: Header, schema: Schema) -> bool:
+    """Whether the upper row adds nothing to the headings in the lower one."""
+    return lower.line <= upper.last_line and all(
+        (above := best_match(first, schema)) is None
+        or above == best_match(second, schema)
+        or bool(above.unknown)
+        or above.qualified
+        for first, second in zip(upper.headings, lower.headings, strict=False)
+    )
+
+
+def _is_values(header: Header, schema: Schema) -> bool:
+    """Whether the row is complete only because the user named its columns by their numbers."""
+    labels = [heading[0] for heading in header.headings]
+    return holds_values(labels) and not any(best_match((label,), schema) for label in labels)
+
+
+def _headless(source: Source, top: Sequence[Row], first: Header) -> Header:
+    width = max(len(row.cells) for row in top)
+    return Header(source, 0, first.line - 1, [("",)] * width)
+
+
+def _header_at(source: Source, top: Sequence[Row], index: int, schema: Schema) -> Header:
+    # A title with a date or a number in it does not run on into the header.
+    is_title = holds_values([cell for cell in top[index].cells if not _WORDS.search(cell)])
+    below = islice(top, index + 1, index + (1 if is_title else MAX_HEADER_ROWS))
+    rows = [top[index], *takewhile(lambda row: not holds_values(row.cells), below)]
+    # A log that was started again at once repeats its header.
+    distinct = [row for row in rows if row is rows[0] or row.cells != rows[0].cells]
+    columns = zip_longest(*(row.cells for row in distinct), fillvalue="")
+    headings = [tuple(cell.strip() for cell in column) for column in columns]
+    while not any(headings[-1]):
+        headings.pop()
+    if index and len(top[index - 1].cells) > 1:
+        above = top[index - 1].cells + [""] * len(headings)
+        headings = [_with_unit_above(*pair, schema) for pair in zip(headings, above, strict=False)]
+    return Header(source, rows[0].line, rows[-1].line, headings, top[:index], rows)
+
+
+def _with_unit_above(heading: Heading, above: str, schema: Schema) -> Heading:
+    match = best_match(heading, schema)
+    stated = match and parse_unit(above, match.field)
+    return (*heading, above.strip()) if stated and stated[0] else heading
+
+
+def _fit(header: Header, schema: Schema, named: Mapping[str, str]) -> _Fit:
+    headings = header.headings
+    chosen = {name for name, text in named.items() if text and find_choice(text, headings)}
+    matches = [best_match(heading, schema) for heading in headings]
+    numbers = {match.field.name for match in matches if match and not match.unknown}
+    texts = (*schema.texts, "test", "result", "unit")
+    others = {found[0] for heading in headings if (found := text_field(heading, texts))}
+    times = sum(time_heading(heading, schema).rank >= 0 for heading in headings)
+    present = numbers | others | chosen
+    long_layout = "result" in present and ("test" in present or "unit" in present)
+    complete = long_layout or (
+        all(present.intersection(group) for group in schema.required)
+        and bool(times or not schema.needs_time or chosen & {"time", "date"})
+    )
+    complete = complete and all(name in chosen for name, text in named.items() if text)
+    labels = sum(not holds_values(heading[:1]) for heading in headings if heading[0])
+    return _Fit(complete, len(numbers | chosen), len(others) + times, labels)

@@ -1,57 +1,104 @@
 """Opening a user's table, whatever kind of file it is in."""
 
+import re
 import shutil
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from datetime import UTC, tzinfo
+from datetime import UTC
+from itertools import islice
 from pathlib import Path
 from tempfile import NamedTemporaryFile
+from typing import TYPE_CHECKING
 
 from blendwatch.errors import InputError
+from blendwatch.tables.account import Account
 from blendwatch.tables.delimited import TextFile, splittings
-from blendwatch.tables.header import TIME_COLUMNS, Column, find_headers
+from blendwatch.tables.header import find_headers
+from blendwatch.tables.layout import Layout
+from blendwatch.tables.long_layout import widened
+from blendwatch.tables.options import TableOptions
 from blendwatch.tables.rows import Source
+from blendwatch.tables.schemas import MEASUREMENTS, Schema
 from blendwatch.tables.table import Table
-from blendwatch.times import DateOrder
+from blendwatch.tables.tanks import Tanks
+from blendwatch.tables.workbook import MAX_STREAMED_MB, OLE, ZIP, open_sheets
+from blendwatch.tables.zones import parse_zone
+from blendwatch.times import now
 
-_ZIP = b"PK\x03\x04"
+if TYPE_CHECKING:
+    from blendwatch.site import Site
+
 _OTHER_FORMATS = {
-    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel file. Save it as plain xlsx or CSV",
-    b"\x1f\x8b": "compressed. Unpack it first",
-    b"%PDF": "a PDF document. Ask for the table as xlsx or CSV",
+    rb"\x1f\x8b": "compressed. Unpack it first",
+    rb"%PDF": "a PDF document. Ask for the table as xlsx or CSV",
+    rb"(?i)(\xef\xbb\xbf)?\s*<(\?xml|!doctype|html|table)": (
+        "HTML or XML. Open it in a spreadsheet, and save it as xlsx or CSV"
+    ),
 }
 
 
 @contextmanager
 def open_table(
     path: Path,
-    columns: Sequence[Column],
-    required: Sequence[Sequence[str]],
+    schema: Schema,
+    options: TableOptions | None = None,
     *,
-    note: Callable[[str], None],
-    zone: tzinfo = UTC,
-    date_order: DateOrder | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
+    site: "Site | None" = None,
+    tank: str | None = None,
+    now_ms: int | None = None,
+    say: Callable[[str], None] | None = None,
+    name: str | None = None,
+    max_unpacked_mb: float = MAX_STREAMED_MB,
 ) -> Iterator[Table]:
-    """Open a CSV or xlsx file, or standard input for `-`, or raise InputError.
+    """Opens a text file or a workbook, or standard input for `-`, or raises InputError.
 
-    The header must have one column of each `required` group of names. `time` is always looked for.
-    `note` is given what the user should know and need not mend, such as an assumed code page.
+    `site` gives the time zone and the tanks, and `tank` serves rows that name none. `say` is told
+    how the table was understood. Messages call the file `name`.
     """
-    name = "standard input" if str(path) == "-" else str(path)
+    options = options or TableOptions()
+    name = name or ("standard input" if str(path) == "-" else str(path))
+    zone = parse_zone(options.timezone) if options.timezone else site.zone if site else UTC
+    tanks = None
+    if site and "tank" in schema.texts:
+        if tank is not None:
+            site.tank(tank)
+        tanks = Tanks(site, tank, only_one_will_do=schema.is_log)
+    account = Account(name)
     with ExitStack() as stack:
         try:
             path = _rereadable(path, stack)
-            sources = _sources(path, name, stack, encoding, sheet, note)
-            first, *others = find_headers(sources, [*TIME_COLUMNS, *columns], required)
+            sources = _sources(path, options, account, max_unpacked_mb, stack)
+            layout = _layout(sources, schema, options, account)
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
-        for other in others:
-            if other.source.name != first.source.name:
-                note(f"{other.source.name}: is not read. Give --sheet to read it instead.")
-        yield Table(first, columns, zone, date_order, note)
+        metric = site is None or site.site.units == "metric"
+        table = Table(layout, tanks, zone, now_ms or now().wall_ms, metric=metric)
+        _check_length(layout)
+        if say:
+            account.tell(say, others_are_kept=schema is MEASUREMENTS)
+        yield table
+
+
+def _layout(
+    sources: Sequence[Source], schema: Schema, options: TableOptions, account: Account
+) -> Layout:
+    named = options.named(schema)
+    header, *others = find_headers(sources, schema, named)
+    account.file, account.header_line = header.source.name, header.line
+    for other in others:
+        account.note(f"{other.source.name}: is not read. Give --sheet to read it instead.")
+    return widened(Layout(header, schema, options, account, named))
+
+
+def _check_length(layout: Layout) -> None:
+    name, most = layout.account.file, layout.schema.max_rows
+    if most is not None:
+        count = sum(1 for _ in islice(layout.header.rows(), most + 1))
+        if not count:
+            raise InputError(f"{name}: has no rows under its header.")
+        if count > most:
+            raise InputError(f"{name}: has more than the limit of {most:,} rows. Split it.")
 
 
 def _rereadable(path: Path, stack: ExitStack) -> Path:
@@ -69,23 +116,16 @@ def _rereadable(path: Path, stack: ExitStack) -> Path:
 
 
 def _sources(
-    path: Path,
-    name: str,
-    stack: ExitStack,
-    encoding: str | None,
-    sheet: str | None,
-    note: Callable[[str], None],
+    path: Path, options: TableOptions, account: Account, max_unpacked_mb: float, stack: ExitStack
 ) -> Sequence[Source]:
+    name = account.file
     with path.open("rb") as file:
-        head = file.read(4)
+        head = file.read(100)
     for signature, what in _OTHER_FORMATS.items():
-        if head.startswith(signature):
+        if re.match(signature, head):
             raise InputError(f"{name}: is {what}.")
-    if head == _ZIP:
-        # Importing openpyxl takes a quarter of a second, and most files are CSV.
-        from blendwatch.tables.workbook import open_sheets
-
-        return stack.enter_context(open_sheets(path, name, sheet))
-    if sheet is not None:
+    if head.startswith((ZIP, OLE)):
+        return open_sheets(path, name, options.sheet, max_unpacked_mb, stack)
+    if options.sheet is not None:
         raise InputError(f"{name}: is not a workbook, so it has no sheets. Leave out --sheet.")
-    return splittings(TextFile(path, name, encoding, note))
+    return splittings(TextFile(path, name, options.encoding, account.note))

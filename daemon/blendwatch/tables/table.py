@@ -1,150 +1,224 @@
-"""A user's table, streamed row by row."""
+"""A user's table, understood, and streamed row by row."""
 
-from collections.abc import Callable, Iterator, Sequence
-from datetime import UTC, tzinfo
-
-import numpy as np
-from numpy.typing import NDArray
+from collections.abc import Iterator, Sequence
+from datetime import tzinfo
 
 from blendwatch.errors import InputError
-from blendwatch.tables.cells import CellError, parse_number, plain_numbers, quoted, squash, tidy
-from blendwatch.tables.dates import AmbiguousDateError, order_shown_by
-from blendwatch.tables.header import Column, Header
+from blendwatch.tables.cells import CellError, free_text, phrases, quoted, squash
+from blendwatch.tables.header import holds_values
+from blendwatch.tables.headings import best_match, parse_unit
+from blendwatch.tables.layout import Layout
+from blendwatch.tables.number_choice import NumberChooser
+from blendwatch.tables.numbers import NoResultError, NumberColumn
+from blendwatch.tables.record import Record
 from blendwatch.tables.rows import Row
-from blendwatch.tables.times import parse_time, plain_times
-from blendwatch.times import DateOrder
+from blendwatch.tables.schemas import UNCERTAINTY_OF
+from blendwatch.tables.tanks import Tanks
+from blendwatch.tables.time_choice import TimeChooser
+from blendwatch.tables.units import Fuel
 
-_NO_VALUE = frozenset({"", "-", "--", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null"})
+_WITHDRAWN = phrases(
+    "withdrawn, cancelled, canceled, void, voided, deleted, anulado, anulada, cancelado, "
+    "cancelada, retirado, retirada"
+)
+_UNSURE = phrases(
+    "queried, rejected, invalid, preliminary, provisional, pending, retest, rechazado, rechazada, "
+    "rejeitado, rejeitada, invalido, invalida, preliminar, pendiente, pendente"
+)
+_ANY_FUEL = Fuel()
 
 
 class Table:
-    """Iterate for the rows that are not empty, then ask for each row's values.
-
-    `number` and `time_ms` raise CellError for a bad row, and the next row can still be read.
-    """
+    """Iterate for a Record of each row that is not empty. A bad row spoils no other."""
 
     def __init__(
-        self,
-        header: Header,
-        columns: Sequence[Column],
-        zone: tzinfo,
-        date_order: DateOrder | None,
-        note: Callable[[str], None],
+        self, layout: Layout, tanks: Tanks | None, zone: tzinfo, now_ms: int, *, metric: bool
     ) -> None:
-        self.name = header.source.name
-        self.header = header.cells
-        self.positions = header.positions
-        self.time_positions = _time_positions(header.positions)
-        self._source = header.source
-        self._header_line = header.line
-        self._columns = {column.name: column for column in columns}
-        time_labels = [squash(header.cells[position]) for position in self.time_positions]
-        self._zone = UTC if any(label.endswith(("utc", "gmt")) for label in time_labels) else zone
-        self._date_order = date_order
-        self._note = note
+        self.name = layout.header.source.name
+        self.account = layout.account
+        self._layout = layout
+        self._tanks = tanks
+        schema = self._schema = layout.schema
+        self._numbers = NumberChooser(layout, metric=metric).columns()
+        self._texts = self._text_columns()
+        before_times = len(self.account.columns)
+        times = TimeChooser(layout, zone, now_ms)
+        self._entered = times.entered() if schema.entered else None
+        self._time = times.time() if schema.has_time else None
+        used = self.account.columns
+        used[:] = used[before_times:][::-1] + used[:before_times]
+        if tanks and not tanks.default and "tank" not in self._texts:
+            advice = layout.options.advice("tank")
+            raise layout.missing(
+                ["tank"], f"Give {advice}, or --tank with one of: {', '.join(tanks.ids)}."
+            )
+        layout.name_the_rest()
+        self.fields = frozenset(column.field for column in used)
+        self._tank_position = self._texts.pop("tank", None)
+        self._tank_advice = layout.options.advice("tank", "")
+        self._required = {name for group in schema.required for name in group}
+        self._may_be_fractions = self._has_only_fractions()
 
-    def __iter__(self) -> Iterator[Row]:
-        header, header_line, width = self.header, self._header_line, len(self.header)
-        for row in self._source.rows():
-            cells = row.cells
-            if row.line <= header_line or not "".join(cells).strip():
-                continue
-            if len(cells) != width:
-                row = self._fitted(row)
-            # Logs that were joined end to end repeat their header.
-            if row.cells != header:
-                yield row
+    def __iter__(self) -> Iterator[Record]:
+        header, note = self._layout.header, self.account.note
+        latest_ms: dict[str | None, int | None] = {}
+        for row in header.rows():
+            record = self._record(header.fitted(row, note), latest_ms)
+            if not record.problem or not self._is_header_again(row):
+                yield record
 
     def fraction_read(self) -> float:
-        return self._source.fraction_read()
+        return self._layout.header.source.fraction_read()
 
-    def text(self, row: Row, name: str) -> str:
-        """A cell's text; empty if the table has no such column."""
-        return row.cells[self.positions[name]].strip() if name in self.positions else ""
-
-    def number(self, row: Row, name: str) -> float | None:
-        """A cell's number; None if it is blank or the table has no such column."""
-        if row.problem:
-            raise CellError(row.problem)
-        position = self.positions.get(name)
-        if position is None:
-            return None
-        column, text = self._columns[name], row.cells[position]
-        if text.strip().lower() in _NO_VALUE:
-            return None
-        try:
-            return parse_number(text, column.low, column.high, column.units)
-        except CellError as error:
-            raise CellError(f"{name}: {error}") from None
-
-    def plain_numbers(self, rows: Sequence[Row], name: str) -> list[float] | None:
-        """A column of `rows`, none of which has a problem, at once. This is quicker, but gives
-        None if they must be read one by one."""
-        column, position = self._columns[name], self.positions[name]
-        return plain_numbers([row.cells[position] for row in rows], column.low, column.high)
-
-    def plain_times(self, rows: Sequence[Row]) -> NDArray[np.float64] | None:
-        """As `plain_numbers`, for `time_ms`."""
-        position, *clock = self.time_positions
-        texts = list(map(self.time_text, rows)) if clock else [row.cells[position] for row in rows]
-        return plain_times(texts, self._zone, self._date_order)
-
-    def time_text(self, row: Row) -> str:
-        """The row's time as it is written, from one column or from a date and a time."""
-        if len(self.time_positions) == 1:
-            return row.cells[self.time_positions[0]].strip()
-        day, clock = (row.cells[position].strip() for position in self.time_positions)
-        # A spreadsheet may hold a date as midnight on that day.
-        return f"{day.removesuffix(' 00:00:00')} {clock}".strip()
-
-    def time_ms(self, row: Row, *, date_alone: bool = False) -> int:
-        """The row's time in Unix milliseconds."""
-        if row.problem:
-            raise CellError(row.problem)
-        text = self.time_text(row)
-        if not text:
-            raise CellError("time is missing")
-        try:
-            return parse_time(text, self._zone, self._date_order, date_alone=date_alone)
-        except AmbiguousDateError:
-            self._date_order = self._order_shown_by_other_rows(row)
-            return self.time_ms(row, date_alone=date_alone)
-        except CellError as error:
-            raise CellError(f"time: {error}") from None
-
-    def _order_shown_by_other_rows(self, doubtful: Row) -> DateOrder:
-        examples: dict[DateOrder, int] = {}
-        previous = ""
-        for row in self._source.rows():
-            if row.line > self._header_line and len(row.cells) > self.time_positions[0]:
-                text = row.cells[self.time_positions[0]].strip()[:10]
-                if text != previous and (order := order_shown_by(tidy(text))):
-                    examples.setdefault(order, row.line)
-                previous = text
-        if len(examples) == 1:
-            return next(iter(examples))
-        others = "no other row settles it"
-        if examples:
-            others = "lines {} and {} differ in that".format(*examples.values())
-        raise InputError(
-            f"{self.name}:{doubtful.line}: {quoted(self.time_text(doubtful))} could have the day "
-            f"or the month first, and {others}. Give --date-order dmy or --date-order mdy."
+    def other_columns(self, *also: str) -> dict[int, str]:
+        """The label of each column that is not read, or is read as one of `also`, by position."""
+        layout = self._layout
+        kept = {column.position for column in self._numbers if column.field.name in also}
+        kept |= (
+            {self._tank_position} if "tank" in also and self._tank_position is not None else set()
         )
+        return {
+            position: heading[0]
+            for position, heading in enumerate(layout.headings)
+            if position in kept or position not in layout.used
+        }
 
-    def _fitted(self, row: Row) -> Row:
-        width = len(self.header)
-        cells = row.cells[:width] + [""] * (width - len(row.cells))
-        beyond = [cell for cell in row.cells[width:] if cell.strip()]
-        if not beyond or row.problem:
-            return Row(row.line, cells, row.problem)
-        excess = f"{quoted(beyond[0])} is beyond the header's {width} columns"
-        if self._source.cells_can_shift:
-            return Row(row.line, cells, f"{excess}; put quotes round a value that has a separator")
-        self._note(f"{self.name}:{row.line}: {excess}, and is left out.")
-        return Row(row.line, cells)
+    def _text_columns(self) -> dict[str, int]:
+        found = {}
+        for name in self._schema.texts:
+            position = self._layout.text_column(name)
+            if position is not None and (self._tanks or name != "tank"):
+                self._layout.use(name, [position])
+                found[name] = position
+        return found
 
+    def _record(self, row: Row, latest_ms: dict[str | None, int | None]) -> Record:
+        cells = row.cells
+        record = Record(row.line, cells)
+        if row.problem:
+            record.problem = f"{row.problem}."
+            return record
+        problems = []
+        fuel = _ANY_FUEL
+        if self._tanks:
+            cell = "" if self._tank_position is None else cells[self._tank_position]
+            record.tank, problem = self._tanks.find(cell, self._tank_advice)
+            problems += [problem] if problem else []
+            fuel = self._tanks.fuels.get(record.tank, fuel)
+        if self._time:
+            try:
+                record.time_ms = self._time.read(cells, latest_ms.get(record.tank))
+                if self._schema.is_log:
+                    latest_ms[record.tank] = record.time_ms
+            except CellError as error:
+                problems.append(f"time{' ' if str(error) == 'is missing' else ': '}{error}")
+        if self._schema.is_log:
+            problems += self._read_numbers(record, fuel)
+        else:
+            problems += self._read_entry(record, fuel)
+        if problems:
+            problem = "; ".join(problems)
+            record.problem = problem if problem.endswith((".", "?")) else f"{problem}."
+        return record
 
-def _time_positions(positions: dict[str, int]) -> list[int]:
-    if "timestamp" in positions:
-        return [positions["timestamp"]]
-    return [positions[name] for name in ("date", "time") if name in positions]
+    def _read_numbers(self, record: Record, fuel: Fuel) -> list[str]:
+        """Fills in the values and the remarks, and returns the problems."""
+        problems = []
+        values = record.values
+        for column in self._numbers:
+            name = column.field.name
+            try:
+                if (value := column.read(record.cells, fuel)) is not None:
+                    values.setdefault(name, value)
+            except CellError as error:
+                no_result = isinstance(error, NoResultError) and not self._schema.is_log
+                if no_result or column.field.expendable:
+                    record.remarks += (f"{name}: {error}, and is left out.",)
+                else:
+                    problems.append(f"{name}: {error}")
+        return problems
+
+    def _read_entry(self, record: Record, fuel: Fuel) -> list[str]:
+        """The same for what a person wrote: a sample, a ticket, or a line of a strapping table."""
+        # Per cent by mass needs the row's density, and a density at 40 C needs the row's blend.
+        first = Record(record.line, record.cells)
+        self._read_numbers(first, fuel)
+        at_20c = first.values.get("density_20c_kg_m3")
+        fuel = fuel.of_blend(
+            first.values.get("bx_percent"), first.values.get("density_15c_kg_m3"), at_20c
+        )
+        problems = self._read_numbers(record, fuel)
+        values = record.values
+        for uncertainty, results in UNCERTAINTY_OF.items():
+            if record.remarks and values.keys().isdisjoint(results):
+                values.pop(uncertainty, None)
+        if not problems:
+            missing = [group for group in self._schema.required if values.keys().isdisjoint(group)]
+            problems += [
+                f"{group[0]} is missing" if len(group) == 1 else "It has no result that can be used"
+                for group in missing
+            ]
+        texts = {name: free_text(record.cells[position]) for name, position in self._texts.items()}
+        status = texts.pop("status", "")
+        record.texts = {name: text for name, text in texts.items() if text}
+        record.withdrawn = squash(status[:40]) in _WITHDRAWN
+        if squash(status[:40]) in _UNSURE:
+            record.doubt = f"The file gives its status as {quoted(status)}."
+        elif self._may_be_fractions and (bx := values.get("bx_percent")):
+            record.doubt = self._fraction_doubt(bx)
+        if self._entered and self._entered.text(record.cells):
+            try:
+                record.entered_ms = self._entered.read(record.cells)
+            except CellError as error:
+                record.remarks += (f"entered: {error}, and is left out.",)
+        return problems
+
+    def _bx_column(self) -> NumberColumn | None:
+        return next((each for each in self._numbers if each.field.name == "bx_percent"), None)
+
+    def _has_only_fractions(self) -> bool:
+        """Whether no blend is above 1, in a column that is not known to be in per cent."""
+        layout, column = self._layout, self._bx_column()
+        if column is None or layout.choices.get("bx_percent", (None, ""))[1]:
+            return False
+        for row in layout.first_rows:
+            try:
+                _, units, _ = column.written(row.cells)
+                bx = column.read(row.cells, _ANY_FUEL) or 0
+            except CellError:
+                continue
+            if bx > 1 or (units is not column.unstated and layout.header.source.shows_percent):
+                return False
+        return True
+
+    def _fraction_doubt(self, bx: float) -> str:
+        column = self._bx_column()
+        assert column
+        advice = self._layout.advice("bx_percent", column.position, "fraction")
+        return f"Its Bx of {bx:g} may mean {bx * 100:.4g} %. If so, import it with {advice}."
+
+    def _is_header_again(self, row: Row) -> bool:
+        """Logs that were joined end to end repeat their header. It must say what the first did."""
+        if self._layout.header.is_repeated_in(row):
+            return True
+        if holds_values(row.cells):
+            return False
+        said = [self._as_heading(row.cells, column) for column in self._numbers]
+        matches = (best_match((cell,), self._schema) for cell in row.cells[:100])
+        labels = sum(bool(match and match.labelled and not match.unknown) for match in matches)
+        if False in said or (labels > 1 and not any(said)):
+            raise InputError(
+                f"{self.name}:{row.line}: begins another table, with other columns or units. "
+                "Read each table from a file of its own."
+            )
+        return any(said)
+
+    def _as_heading(self, cells: Sequence[str], column: NumberColumn) -> bool | None:
+        """Whether a cell heads its column as before. None if it is no heading at all."""
+        cell = cells[column.position]
+        if stated := parse_unit(cell, column.field):
+            return None if stated[0] is None else stated[0] == column.unit
+        match = best_match((cell,), self._schema)
+        if match is None or match.unknown:
+            return None
+        return match.field is column.field and match.unit in (None, column.unit)

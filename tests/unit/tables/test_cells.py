@@ -26,7 +26,7 @@ def test_numbers_as_people_write_them(text, value):
 )  # fmt: skip
 def test_what_is_not_a_number_is_refused(text):
     with pytest.raises(CellError, match="is not"):
-        parse_number(text, units=("", "c"))
+        parse_number(text)
 
 
 def test_the_range_tells_a_decimal_mark_from_a_thousands_mark():
@@ -34,13 +34,6 @@ def test_the_range_tells_a_decimal_mark_from_a_thousands_mark():
     assert parse_number("1,385", 100, 9999) == parse_number("1.385", 100, 9999) == 1385
     with pytest.raises(CellError, match=r"could be 1\.385 or 1385"):
         parse_number("1,385")
-
-
-def test_only_the_expected_unit_may_follow():
-    assert parse_number("20,5 °C", units=("c",)) == 20.5
-    assert parse_number("7.1%", units=("%",)) == 7.1
-    with pytest.raises(CellError, match="'68 °F' is not a number"):
-        parse_number("68 °F", units=("c",))
 
 
 @settings(derandomize=True, deadline=None)

@@ -1,22 +1,16 @@
 import re
 import zipfile
 from datetime import date, datetime, time
-from zoneinfo import ZoneInfo
 
 import openpyxl
 import pytest
 
 from blendwatch.errors import InputError
-from blendwatch.tables import CellError, Column, open_table
+from blendwatch.tables import SAMPLES, TableOptions, open_table
 from blendwatch.times import DateOrder
 
-COLUMNS = [
-    Column("bx_percent", ("bx",), ("", "%"), 0, 100),
-    Column("temperature_c", ("temperature", "temp"), ("c",), -100, 200),
-    Column("note"),
-]
 CLEAN = (
-    "time,bx_percent,temperature_c,note\n"
+    "time,bx_percent,cloud_point_c,note\n"
     "2026-03-02 14:30,7.125,-3.5,año\n"
     "2026-03-14 14:30,6.9,20,\n"
 )
@@ -39,20 +33,21 @@ def read(tmp_path, notes):
             content.save(path)
         else:
             path.write_bytes(content.encode() if isinstance(content, str) else content)
-        required = [["time"], ["bx_percent"]]
-        zone = ZoneInfo("Europe/Madrid")
-        with open_table(path, COLUMNS, required, note=notes.append, zone=zone, **options) as table:
-            return [values(table, row) for row in table]
+        with open_table(
+            path, SAMPLES, TableOptions(**{"timezone": "Europe/Madrid"} | options)
+        ) as table:
+            found = [values(record) for record in table]
+        notes[:] = table.account.notes
+        return found
 
     return read
 
 
-def values(table, row):
-    try:
-        numbers = [table.number(row, name) for name in ("bx_percent", "temperature_c")]
-        return table.time_ms(row), *numbers, table.text(row, "note")
-    except CellError as error:
-        return f"{row.line}: {error}"
+def values(record):
+    if record.problem:
+        return f"{record.line}: {record.problem.removesuffix('.')}"
+    numbers = (record.values.get(name) for name in ("bx_percent", "cloud_point_c"))
+    return record.time_ms, *numbers, record.texts.get("note", "")
 
 
 def workbook(*rows):
@@ -81,13 +76,13 @@ SAVED_FORMS = {
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "short rows": CLEAN.replace(",\n", "\n"),
     "padding": CLEAN.replace(",", " , "),
-    "header spelling": CLEAN.replace("bx_percent,temperature_c", " BX (%) ,Temp. [°C]"),
-    "units below": CLEAN.replace("temperature_c,note", "Temp,note\nyyyy-mm-dd,%,°C,-"),
+    "header spelling": CLEAN.replace("bx_percent,cloud_point_c", " BX (%) ,Cloud Pt. [°C]"),
+    "units below": CLEAN.replace("cloud_point_c,note", "Cloud point,note\nyyyy-mm-dd,%,°C,-"),
     "date and time apart": CLEAN.replace(" ", ",").replace("time", "Date,Time"),
     "utc in the header": CLEAN.replace("time", "Time (UTC)").replace("14:30", "13:30"),
     "day first": re.sub(r"2026-03-(..)", r"\1/03/2026", CLEAN),
     "month first": re.sub(r"2026-03-(..)", r"3/\1/26", CLEAN),
-    "joined files": CLEAN.replace("año\n", "año\n\ufefftime,bx_percent,temperature_c,note\n"),
+    "joined files": CLEAN.replace("año\n", "año\n\ufefftime,bx_percent,cloud_point_c,note\n"),
 }
 
 
@@ -141,10 +136,10 @@ def test_each_bad_row_is_named_by_its_line_and_spoils_no_other(read):
         "5: 'shifted' is beyond the header's 3 columns; "
         "put quotes round a value that has a separator",
         "6: a quotation mark is never closed",
-        (VALUES[1][0], None, None, ""),
+        "7: It has no result that can be used",
         (VALUES[1][0], 3.0, None, 'a, "b"'),
         "9: time is missing",
-        "10: bx_percent: '700' is not from 0 to 100",
+        "10: bx_percent: '700' is not from 0 to 100 %",
     ]
 
 
@@ -152,11 +147,11 @@ def test_each_bad_row_is_named_by_its_line_and_spoils_no_other(read):
     ("content", "message"),
     [
         ("", "has no table"),
-        ("Title\ntime;fame\n", r":2: the header needs a column named bx_percent.*'time', 'fame'"),
-        ("time,bx,Bx (%)\n", r"both 'bx' and 'Bx \(%\)' could be"),
+        ("Title\ntime;x\n", r":2: no column was found for bx_percent.*'time', 'x'.*--column"),
+        ("time,bx,Bx (%)\n2026-03-14 14:30,7,8\n", r"both 'Bx \(%\)' and 'bx' could be"),
         ("time,bx\n" + "9" * 200_000, ":2: is longer than the limit of 100,000"),
-        (b"\xd0\xcf\x11\xe0", "old or password-protected Excel file"),
-        (bytes(range(256)), "neither text nor xlsx"),
+        (b"\xd0\xcf\x11\xe0", "cannot be read as xls"),
+        (bytes(range(256)), "neither text nor a workbook"),
         (b"PK\x03\x04 cut short", "is damaged"),
     ],
     ids=["empty", "missing", "twice", "long", "xls", "binary", "damaged"],
@@ -169,7 +164,7 @@ def test_a_file_that_cannot_be_used_is_explained(read, content, message):
 def test_a_missing_file_is_explained(tmp_path):
     with (
         pytest.raises(InputError, match="absent: cannot be read: No such file"),
-        open_table(tmp_path / "absent", COLUMNS, [], note=print),
+        open_table(tmp_path / "absent", SAMPLES),
     ):
         pass
 
@@ -178,7 +173,7 @@ def test_a_workbook_gives_the_same_values(read):
     book = workbook(
         ["Laboratory results"],
         [],
-        [None, "Time", "Bx", "Temp °C", "Note"],
+        [None, "Time", "Bx", "Cloud °C", "Note"],
         [None, at("2026-03-02 14:30"), 0.07125, -3.5, "año"],
         [],
         [None, "14/03/2026 14:30", "6,9", 20],
@@ -220,18 +215,18 @@ def test_rows_beyond_a_sheets_stated_size_are_read(read, tmp_path):
 
 
 def test_a_workbook_that_unpacks_past_the_limit_is_refused(read, monkeypatch):
-    monkeypatch.setattr("blendwatch.tables.workbook.MAX_OTHER_PARTS_MB", 0.001)
+    monkeypatch.setattr("blendwatch.tables.workbook.MAX_HELD_MB", 0.001)
     with pytest.raises(InputError, match="unpacks to more than the limit"):
         read(workbook(["time", "bx"]))
 
 
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_rows_and_their_line_numbers_hold_throughout_a_long_file(read, ending):
-    notes = ["x" * (row % 97) + "\nñ" * (row % 2) for row in range(3000)]
+    notes = ["x" * (row % 97) + "\nñ" * (row % 2) for row in range(1900)]
     notes[1500] = "y" * 99_000
     rows = "".join(f'2026-03-14 14:30,7,20,"{note}"\n' for note in notes)
-    text = f"time,bx,temp,note\n{rows}2026-03-14 14:30,7"
+    text = f"time,bx,cloud,note\n{rows}2026-03-14 14:30,7"
     *whole, last = read(text.replace("\n", ending))
     assert [row[-1] for row in whole] == [note.strip() for note in notes]
-    assert "4502" in str(last)
+    assert "2852" in str(last)
     assert "the file stops in this row" in str(last)

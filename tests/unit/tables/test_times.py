@@ -7,7 +7,6 @@ from hypothesis import strategies as st
 
 from blendwatch.errors import InputError
 from blendwatch.tables import CellError, parse_time, parse_zone
-from blendwatch.tables.times import plain_times
 from blendwatch.times import DateOrder
 
 MADRID = ZoneInfo("Europe/Madrid")
@@ -28,7 +27,10 @@ def unix_ms(*parts):
         "14.03.2026 14:30", "14.3.26, 14.30", "14-03-2026 14h30", "14-Mar-26 14:30",
         "March 14th, 2026 at 2:30pm", "Sat, 14 Mar 2026 13:30:00 GMT", "14 de marzo de 2026 14:30",
         "14. März 2026 14:30", "2026-03-14 14:30:00,000", "1773495000", "1773495000000",
-        "46095.604167", "46095,604167", "14Mar2026 14:30",
+        "46095.604167", "46095,604167", "14Mar2026 14:30", "14:30 14/03/2026",
+        "3/14/2026 14:30:00:000",
+        "Sat Mar 14 14:30:00 CET 2026", "2026-03-14 14:30 hrs", "2026-03-14 09:30 EDT",
+        "2026-03-14T14:30:00+01:00[Europe/Madrid]", "2026-03-14 10:30 America/Sao_Paulo",
     ],
 )  # fmt: skip
 def test_one_moment_in_its_usual_spellings(text):
@@ -76,7 +78,7 @@ def test_a_date_alone_must_be_asked_for(text):
         ("2026-03-14 14:30 +99", "that far from UTC"),
         ("1970-01-01 00:00", "year is not from 1990"),
         ("9999-12-31 24:00", "not a valid time"),
-        ("26-03-14 14:30", "is not a date"),
+        ("26-03-14 14:30", "could have the year first or last"),
         ("14 jui 2026 14:30", "is not a date"),
         ("14:30", "is not a date"),
         ("120", "is not a date"),
@@ -119,34 +121,4 @@ def test_a_column_of_times_across_hours_days_and_the_change_to_summer_time(layou
     moments = [start + row * step for row in range(400)]
     texts = [moment.astimezone(MADRID).strftime(layout) for moment in moments]
     expected = [round(moment.timestamp() * 1000) for moment in moments]
-    assert plain_times(texts, MADRID, None).tolist() == expected
-
-
-@pytest.mark.parametrize(
-    "odd",
-    [
-        "2026-10-25 01:60:00",
-        "2026-10-25 01:30:60",
-        "2026-10-25 01:3x:00",
-        "2026-10-25 01:30,00",
-        "2026-10-25 02:30:00",
-        "2026-10-32 01:30:00",
-        "2026-10-25 01:30:0",
-        "2026-10-25 01:30:0\u0663",
-        "",
-    ],
-)
-def test_one_odd_time_sends_a_column_to_be_read_row_by_row(odd):
-    usual = "2026-10-25 01:29:00"
-    assert plain_times([usual, usual], MADRID, None) is not None
-    assert plain_times([usual, odd, usual], MADRID, None) is None
-    assert plain_times([odd, usual], MADRID, None) is None
-
-
-@settings(derandomize=True, deadline=None, max_examples=500)
-@given(st.sampled_from(LAYOUTS), st.integers(0, 30), st.sampled_from("0123569:.,-+ ZP"))
-def test_a_mistyped_time_means_the_same_in_a_column_as_alone(layout, place, character):
-    usual = datetime(2026, 3, 14, 10, 20, 30, 405_500, MADRID).strftime(layout)
-    texts = [usual, usual[:place] + character + usual[place + 1 :], usual]
-    if (column := plain_times(texts, MADRID, None)) is not None:
-        assert column.tolist() == [parse_time(text.strip(), MADRID) for text in texts]
+    assert [parse_time(text, MADRID) for text in texts] == expected

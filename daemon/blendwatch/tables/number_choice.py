@@ -1,0 +1,286 @@
+"""Which of a table's columns holds each of its numbers, and in which unit."""
+
+from collections import Counter
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from math import isclose
+
+from blendwatch.tables.cells import CellError, quoted, squash
+from blendwatch.tables.headings import (
+    Match,
+    best_match,
+    degrees,
+    match_field,
+    parse_unit,
+    text_field,
+)
+from blendwatch.tables.layout import Layout
+from blendwatch.tables.numbers import NumberColumn
+from blendwatch.tables.schemas import Field
+from blendwatch.tables.units import FEET, INCHES, PURE_NUMBER, TEMPERATURE, Fuel, Unit
+
+_DECIMAL_MARKS = {"point": ".", "comma": ","}
+# Only our own exports have these. Their other columns are estimates, and not measurements.
+_MARKS_OF_AN_EXPORT = ({"local_time", "site"}, {"verdict", "quality", "flags"})
+
+
+class NumberChooser:
+    """Gives a layout its numbers. `metric` says that a bare cloud point may be taken to be in C."""
+
+    def __init__(self, layout: Layout, *, metric: bool) -> None:
+        self._layout = layout
+        titles = [cell for row in layout.header.titles for cell in row.cells]
+        texts = (*titles, *map(layout.title, range(len(layout.headings))))
+        self._celsius_is_usual = metric and not any(map(_mentions_fahrenheit, texts))
+        labels = {heading[0] for heading in layout.headings}
+        own_export = any(marks <= labels for marks in _MARKS_OF_AN_EXPORT)
+        self._matches = {
+            position: match
+            for position in layout.free()
+            if (match := best_match(layout.headings[position], layout.schema))
+            and (match.exact or not own_export)
+        }
+        self._unit_positions = [
+            position
+            for position in layout.free()
+            if text_field(layout.headings[position], ["unit"])
+        ]
+
+    def columns(self) -> list[NumberColumn]:
+        """A field has several only if it is a test that goes by several names."""
+        layout = self._layout
+        columns = [each for field in layout.schema.numbers for each in self._columns_of(field)]
+        found = {column.field.name for column in columns}
+        for group in layout.schema.required:
+            if found.isdisjoint(group):
+                near = [p for p, match in self._matches.items() if match.field.name in group]
+                hints = (f"{quoted(layout.title(p))}: {layout.reasons[p]}." for p in near[:3])
+                raise layout.missing(group, " ".join(hints))
+        mark = self._decimal_mark(columns)
+        # A result is stored and shown as it is read, and -22.2222222 would claim too much.
+        decimals = 9 if layout.schema.is_log else 3
+        return [replace(column, decimal_mark=mark, decimals=decimals) for column in columns]
+
+    def _columns_of(self, field: Field) -> list[NumberColumn]:
+        layout = self._layout
+        mine = {p: match for p, match in self._matches.items() if match.field is field}
+        if field.name in layout.choices:
+            layout.reasons.update(dict.fromkeys(mine, f"{field.name} is given by an option"))
+            return self._chosen(field)
+        usable, faulty = [], []
+        for position, match in mine.items():
+            column = self._column(position, match)
+            fault = match.fault or self._lacks_unit(column)
+            if match.unknown:
+                layout.reasons[position] = (
+                    f"{quoted(match.unknown)} in it is not understood; if it is {field.name}, give "
+                    + layout.advice(
+                        field.name, position, (match.unit or field.dimension.own).symbol
+                    )
+                )
+            elif fault:
+                layout.reasons[position] = f"{fault}; {self._unit_advice(field, position)}"
+                faulty += [position] if layout.cells(position) else []
+            else:
+                usable.append((_remoteness(match), column))
+        if not usable:
+            if faulty and not layout.schema.is_log and not self._has_stand_in(field):
+                raise layout.refusal(
+                    f"{quoted(layout.title(faulty[0]))}: {layout.reasons[faulty[0]]}. "
+                    f"To leave it out, give {layout.options.advice(field.name, '')}."
+                )
+            return []
+        columns = self._one_of([column for _, column in sorted(usable, key=lambda each: each[0])])
+        for _, column in usable:
+            layout.reasons[column.position] = f"{field.name} is taken from another column"
+        return [self._take(column) for column in columns]
+
+    def _has_stand_in(self, field: Field) -> bool:
+        """Whether another field gives the same, as one density does for the other."""
+        return any(
+            match.field is not field and match.field.labels == field.labels and not match.fault
+            for match in self._matches.values()
+            if not match.unknown
+        )
+
+    def _chosen(self, field: Field) -> list[NumberColumn]:
+        layout = self._layout
+        position, given = layout.choices[field.name]
+        if position is None:
+            return []
+        match = match_field(layout.headings[position], field, chosen=True)
+        assert match
+        if given:
+            unit, reference_c = parse_unit(given, field) or (None, None)
+            if unit is None and reference_c is None:
+                raise layout.refusal(
+                    f"{quoted(given)} is not a unit of {field.dimension.name} that is known here. "
+                    f"Choose from: {field.dimension.symbols()}."
+                )
+            reference_c = match.reference_c if reference_c is None else reference_c
+            match = match._replace(unit=unit or match.unit, reference_c=reference_c, fault=None)
+        if match.fault:
+            advice = self._unit_advice(field, position)
+            raise layout.refusal(f"{quoted(layout.title(position))}: {match.fault}; {advice}.")
+        # The field's name has its unit in it.
+        column = self._column(position, match)
+        return [self._take(replace(column, unstated=field.unstated or (field.dimension.own,)))]
+
+    def _column(self, position: int, match: Match) -> NumberColumn:
+        field = match.field
+        doubtful = field.dimension is TEMPERATURE and not self._celsius_is_usual
+        column = NumberColumn(
+            field, position, match.unit, match.reference_c, () if doubtful else field.unstated
+        )
+        column.unit_position = self._unit_position(column)
+        following = self._matches.get(position + 1)
+        if (
+            match.unit is FEET
+            and following
+            and following.field is field
+            and following.unit is INCHES
+        ):
+            # A second column that gives the whole level in inches does not stay below 12.
+            inches = (cell.split()[0][:3] for cell in self._layout.cells(position + 1))
+            if not any(
+                each.rstrip(".,").isdecimal() and int(each.rstrip(".,")) > 12 for each in inches
+            ):
+                column.inches_position = position + 1
+        return column
+
+    def _unit_position(self, column: NumberColumn) -> int | None:
+        """The column of units that follows this one, or else one that only suits this one."""
+        layout, field = self._layout, column.field
+        if "unit" in layout.choices:
+            given = layout.choices["unit"].position
+            candidates = [] if given is None else [given]
+        else:
+            candidates = self._unit_positions
+        for position in sorted(candidates, key=lambda each: each != column.position + 1):
+            cells = set(layout.cells(position))
+            fits = any((parse_unit(cell, field) or (None,))[0] for cell in list(cells)[:50])
+            owner = self._matches.get(position - 1)
+            if position == column.position + 1:
+                if fits or (cells and column.unit is None and field.dimension is not PURE_NUMBER):
+                    return position
+            elif fits and not layout.header.pivoted and (len(candidates) == 1 or not owner):
+                return position
+        return None
+
+    def _lacks_unit(self, column: NumberColumn) -> str | None:
+        if column.unit or column.unstated or column.unit_position is not None:
+            return None
+        for row in self._layout.first_rows:
+            with suppress(CellError):
+                column.written(row.cells)
+                return None
+        return "it does not say its unit"
+
+    def _unit_advice(self, field: Field, position: int) -> str:
+        unit = field.dimension.own.symbol
+        if field.reference_c is not None:
+            unit += f" at {degrees(field.reference_c)}"
+        advice = self._layout.advice(field.name, position, unit)
+        return f"say what it is in, as in {advice} (known: {field.dimension.symbols()})"
+
+    def _one_of(self, columns: list[NumberColumn]) -> list[NumberColumn]:
+        """The best of a field's columns, unless another that is as likely differs from it."""
+        layout = self._layout
+        inches = {column.inches_position for column in columns}
+        columns = [column for column in columns if column.position not in inches]
+        filled = [column for column in columns if layout.cells(column.position)]
+        first, *others = filled or columns
+        if layout.header.pivoted:
+            return [first, *(e for e in others if not self._matches[e.position].qualified)]
+        tier = _remoteness(self._matches[first.position])[:-1]
+        for other in others:
+            if _remoteness(self._matches[other.position])[:-1] == tier and self._differ(
+                first, other
+            ):
+                name, positions = first.field.name, (first.position, other.position)
+                titles = " and ".join(quoted(layout.title(each)) for each in positions)
+                advice = " or ".join(layout.advice(name, each) for each in positions)
+                raise layout.refusal(
+                    f"both {titles} could be {name}, and they differ. Give {advice}."
+                )
+        return [first]
+
+    def _differ(self, first: NumberColumn, other: NumberColumn) -> bool:
+        # The same value in two units differs by its rounding.
+        slack = 0.0 if first.unit == other.unit or not (first.unit and other.unit) else 0.002
+        for row in self._layout.first_rows:
+            one, two = _value(first, row.cells), _value(other, row.cells)
+            if two is not None and not (
+                one is not None and isclose(one, two, rel_tol=slack, abs_tol=slack * 150)
+            ):
+                return True
+        return False
+
+    def _take(self, column: NumberColumn) -> NumberColumn:
+        field = column.field
+        units: Counter[Unit] = Counter()
+        assumed = False
+        references = set()
+        for row in self._layout.first_rows[:200]:
+            with suppress(CellError):
+                numeral, possible, reference_c = column.written(row.cells)
+                assumed = assumed or possible is column.unstated
+                units.update(
+                    [u for u in possible if column.fitting(numeral, u, reference_c, Fuel())][:1]
+                )
+                references.add(reference_c)
+        seen = list(units) or [column.unit or field.dimension.own]
+        how = []
+        if assumed and field.dimension is not PURE_NUMBER:
+            how.append("assumed")
+        if not all(unit.is_native for unit in seen):
+            how.append(
+                f"converted to {'% v/v' if 'bx' in field.name else field.dimension.own.symbol}"
+            )
+        if field.reference_c is not None:
+            for reference_c in references or {column.reference_c}:
+                reference_c = seen[0].reference_c if reference_c is None else reference_c
+                if reference_c is None:
+                    how.append(f"taken to be at {degrees(field.reference_c)}")
+                elif reference_c != field.reference_c:
+                    how.append(
+                        f"brought from {degrees(reference_c)} to {degrees(field.reference_c)}"
+                    )
+        positions = (column.position, column.inches_position, column.unit_position)
+        symbols = " or ".join(unit.symbol for unit in seen)
+        self._layout.use(
+            field.name, [p for p in positions if p is not None], symbols, ", ".join(how)
+        )
+        return column
+
+    def _decimal_mark(self, columns: Sequence[NumberColumn]) -> str | None:
+        layout = self._layout
+        if layout.options.decimal:
+            if layout.options.decimal not in _DECIMAL_MARKS:
+                raise layout.refusal("--decimal must be point or comma.")
+            return _DECIMAL_MARKS[layout.options.decimal]
+        marks = {column.mark_shown_by(row.cells) for column in columns for row in layout.first_rows}
+        marks.discard(None)
+        if len(marks) == 1:
+            return marks.pop()
+        # A sheet's numbers come with a point, and so do those between commas.
+        return "." if marks or layout.header.source.separator in ("", ",") else None
+
+
+def _remoteness(match: Match) -> tuple[bool, bool, bool, bool]:
+    """The least is the best. Columns that differ only in the last part must agree."""
+    converted = bool(match.unit and not match.unit.is_native and match.unit.symbol != "kg/L")
+    converted |= match.reference_c not in (None, match.field.reference_c)
+    return not match.exact, match.qualified, converted, match.unit is None
+
+
+def _mentions_fahrenheit(text: str) -> bool:
+    letters = squash(text[:200].replace("\xb0", "deg").replace("\xba", "deg"))
+    return "degf" in letters or "fahrenheit" in letters or "(F)" in text
+
+
+def _value(column: NumberColumn, cells: Sequence[str]) -> float | None:
+    with suppress(CellError):
+        return column.read(cells, Fuel())
+    return None
