@@ -13,7 +13,7 @@ def sample_entry(
     entered_ms: int | None = None,
     by: str = AUTHOR,
 ) -> Later:
-    """By default a result is known as soon as the row of its own time has been read."""
+    """A result that becomes known at `entered_ms`: by default, as soon as it is drawn."""
     known_ms = max(drawn_ms, entered_ms or drawn_ms)
 
     def enter(replay: Replay) -> None:
@@ -23,7 +23,12 @@ def sample_entry(
         if not outcome.repeat:
             replay.summaries[tank].samples[outcome.sample.status] += 1
 
-    return Later(max(known_ms, drawn_ms + 1), enter, tank)
+    return Later(sample_due_ms(drawn_ms, known_ms), enter, tank)
+
+
+def sample_due_ms(drawn_ms: int, known_ms: int) -> int:
+    """A sample comes after the row of its own time, which it is compared with."""
+    return max(known_ms, drawn_ms + 1)
 
 
 def receipt_entry(tank: str, time_ms: int, ticket: inventory.Ticket, by: str = AUTHOR) -> Later:

@@ -2,6 +2,7 @@
 
 import heapq
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from operator import itemgetter
 from typing import NamedTuple
 
@@ -30,6 +31,10 @@ class Later(NamedTuple):
     tank: str | None = None
 
 
+class _UndoError(Exception):
+    """Ends the transaction of a dry run."""
+
+
 def _refuse(row: Row, earlier: Row) -> None:
     raise InputError(f"{row.tank} has two different rows for {local_text(row.time_ms)}.")
 
@@ -41,11 +46,12 @@ def replay(
     *,
     clash: Callable[[Row, Row], None] = _refuse,
     progress: Callable[[float], None] = lambda fraction: None,
+    keep: bool = True,
 ) -> dict[str, TankSummary]:
     """Stores the rows' readings, alarms and rollups: all of them, or on any failure none.
 
     Both `rows` and `later` may come in any order. `clash` hears of a row that differs from an
-    earlier one of the same tank and time, and is left out.
+    earlier one of the same tank and time, and is left out. Without `keep` it is a dry run.
     """
     with DataLock(site.data_dir) as lock, Database(site.data_dir) as db:
         try:
@@ -55,11 +61,14 @@ def replay(
                 f"A daemon or another replay is running on {site.data_dir}. Stop it first, or "
                 "replay with a copy of the site file that has another `data_dir`."
             ) from None
-        with db.all_or_nothing():
+        with suppress(_UndoError), db.all_or_nothing():
             spool = Spool(db, rows, clash)
             if not spool.periods:
                 raise InputError("The recording has no row that can be replayed.")
-            return Replay(site, Ledger(db, lock), spool).play(later, progress)
+            summaries = Replay(site, Ledger(db, lock), spool).play(later, progress)
+            if not keep:
+                raise _UndoError
+    return summaries
 
 
 class Replay:
@@ -118,7 +127,7 @@ class Replay:
         self._sum_up(event_id)
         positions.withhold(ledger, reading_id, event_id)
         self.pipeline.close()
-        while rollups.catch_up(self.db):
+        while rollups.catch_up(self.db, limit=20_000):
             pass
         return self.summaries
 
