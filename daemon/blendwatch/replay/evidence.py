@@ -20,8 +20,7 @@ def sample_entry(
         outcome = calibration.add_sample(
             replay.site, replay.db, tank, drawn_ms, results, by, known_ms
         )
-        if not outcome.repeat:
-            replay.summaries[tank].samples[outcome.sample.status] += 1
+        replay.summaries[tank].add_sample(outcome)
 
     return Later(sample_due_ms(drawn_ms, known_ms), enter, tank)
 

@@ -4,6 +4,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from typing import get_args
 
+from blendwatch.calibration import Outcome
 from blendwatch.events import Event
 from blendwatch.reading import Reading, Verdict
 from blendwatch.site import Site
@@ -31,6 +32,9 @@ class TankSummary:
     def add_reading(self, reading: Reading) -> None:
         self.seconds[reading.verdict] += reading.covers_s
         self.last = reading
+
+    def add_sample(self, outcome: Outcome) -> None:
+        self.samples["stored already" if outcome.repeat else outcome.sample.status] += 1
 
     def add_event(self, event: Event) -> None:
         if event.change == "delivery":
