@@ -24,6 +24,7 @@ from blendwatch.cli import (
     predict,
     receipt,
     registers,
+    replay,
     report,
     run,
     sample,
@@ -45,7 +46,7 @@ app = typer.Typer(
 
 # In the order in which a new user meets them.
 for module in (
-    *(demo, commission, run, status, alarms, notify, sample, receipt, calibrate, budget),
+    *(demo, replay, commission, run, status, alarms, notify, sample, receipt, calibrate, budget),
     *(export, report, registers, user, store, convert, predict, limits, validate),
 ):
     app.add_typer(module.app)
