@@ -6,7 +6,7 @@ from typing import Any
 
 from blendwatch import models
 from blendwatch.estimate import Estimator
-from blendwatch.reading import DECIMALS
+from blendwatch.quantities import QUANTITIES
 from blendwatch.site.fuels import Alcohol, Fuel
 
 _FROM_ESTIMATOR = (
@@ -23,7 +23,7 @@ _WAX_CURVE_K = 25
 
 
 class Prediction:
-    """Fields under a reading's names, and cautions about them. Each `add_` brings in one model."""
+    """A blend's properties under a reading's names, with cautions. Each `add_` adds one model."""
 
     def __init__(
         self, fuel: Fuel, bx_percent: float, temperature_c: float, pressure_mpa: float
@@ -37,7 +37,7 @@ class Prediction:
         estimator = Estimator(self.fuel)
         self._properties = estimator.fuel
         state = self.bx_percent, self.temperature_c
-        permittivity = models.permittivity_from_bx(*state, estimator.fuel.coefficients)
+        permittivity = estimator.derivation.model.permittivity(*state)
         columns = estimator.estimate_columns(permittivity, self.temperature_c)
         estimate = {name: column.item(0) for name, column in columns.items()}
         sound_m_s = models.blend_sound_speed_m_s(*state, self.pressure_mpa)
@@ -54,7 +54,8 @@ class Prediction:
             **{name: estimate[name] for name in _FROM_ESTIMATOR},
             biodiesel_cloud_point_c=round(estimator.fuel.biodiesel.cloud_point_c, 2),
         )
-        self._note_range("Permittivity", self.temperature_c, models.PERMITTIVITY_RANGE_C, "C")
+        if estimator.fuel.coefficients:
+            self._note_range("Permittivity", self.temperature_c, models.PERMITTIVITY_RANGE_C, "C")
         self._note_range("Sound", self.temperature_c, models.SOUND_RANGE_C, "C")
         self._note_range("Sound", self.pressure_mpa, models.SOUND_RANGE_MPA, "MPa")
         if self.pressure_mpa != models.ATMOSPHERIC_MPA:
@@ -137,8 +138,8 @@ class Prediction:
 
     def _add(self, **fields: Any) -> None:
         for name, value in fields.items():
-            known = name in DECIMALS and value is not None
-            self.fields[name] = round(value, DECIMALS[name]) if known else value
+            known = name in QUANTITIES and value is not None
+            self.fields[name] = round(value, QUANTITIES[name].decimals) if known else value
 
     def _note_range(self, what: str, value: float, known: tuple[float, float], unit: str) -> None:
         if not known[0] <= value <= known[1]:

@@ -4,7 +4,7 @@ Each function that changes a calibration takes the site, the store, who does it 
 adds one record that is never changed.
 """
 
-from blendwatch.calibration.baseline import calibrate_baseline, latest_budget
+from blendwatch.calibration.baseline import calibrate_baseline
 from blendwatch.calibration.epochs import refit, restart, rollback
 from blendwatch.calibration.records import Change, Record, current, history, revision
 from blendwatch.calibration.results import Results
@@ -13,6 +13,7 @@ from blendwatch.calibration.sampling import Outcome, accept_sample, add_sample, 
 from blendwatch.calibration.sensors import calibrate_cell, calibrate_probe, calibrate_sound_path
 from blendwatch.calibration.slope import Declined
 from blendwatch.calibration.temperature import calibrate_temperature
+from blendwatch.calibration.transaction import in_force
 
 __all__ = [
     "Change",
@@ -30,7 +31,7 @@ __all__ = [
     "calibrate_temperature",
     "current",
     "history",
-    "latest_budget",
+    "in_force",
     "list_samples",
     "refit",
     "restart",
@@ -38,3 +39,10 @@ __all__ = [
     "rollback",
     "withdraw_sample",
 ]
+
+
+def latest_budget(*arguments):  # type: ignore
+    """The old place, until the API has moved."""
+    from importlib import import_module
+
+    return import_module("blendwatch.tracking").latest_budget(*arguments)

@@ -1,8 +1,8 @@
 """Going back to an earlier calibration, and going on after the fuel or the cell has changed."""
 
-from blendwatch.calibration.book import open_book
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.records import Record, history
+from blendwatch.calibration.transaction import open_calibration, usable
 from blendwatch.errors import InputError
 from blendwatch.site import Site
 from blendwatch.store import Database
@@ -20,13 +20,14 @@ def rollback(
     note: str | None = None,
 ) -> Record:
     """Puts calibration `to` in force again, as a new record. By default it undoes the last step."""
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         records = {record.id: record for record in history(db, tank_id)}
         to = _target(tank_id, records, to)
         if to == UNCALIBRATED_ID:
             return book.write("rollback", "Back to uncalibrated.", Evidence(), note=note)
         old = records[to]
-        if old.calibration.is_stale(book.setup):
+        calibration = usable(site, db, old)
+        if calibration.is_stale(book.setup):
             raise InputError(
                 f"Calibration {to} was made for another cell or fuel than the site file now gives "
                 f"{tank_id}. Put the site file back first."
@@ -34,9 +35,7 @@ def rollback(
         summary = f"Back to calibration {to}."
         kept = book.standing(old.evidence)
         if kept == old.evidence:
-            return book.write(
-                "rollback", summary, old.evidence, note=note, calibration=old.calibration
-            )
+            return book.write("rollback", summary, kept, note=note, calibration=calibration)
         summary += " Samples that were withdrawn since stay out, until they are accepted."
         return book.write("rollback", summary, kept, note=note)
 
@@ -51,7 +50,7 @@ def restart(
     note: str | None = None,
 ) -> Record:
     """Sets the samples and baselines aside, for another base fuel or another cell."""
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         part = "cell" if new_cell or book.calibration.other_cell(book.setup) else "base fuel"
         summary = f"A new {part}: samples drawn before now are set aside."
         return book.write("restart", summary, book.restarted(now_ms, new_cell=new_cell), note=note)
@@ -61,11 +60,18 @@ def refit(
     site: Site, db: Database, tank_id: str, by: str, now_ms: int, note: str | None = None
 ) -> Record:
     """Fits the same evidence again, after the site file has described the cell or fuel anew."""
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         if book.calibration.id is None:
             raise InputError(f"{tank_id} has no calibration to fit again.")
         summary = "The same cell and fuel, as the site file now describes them."
         return book.write("refit", summary, book.evidence, note=note)
+
+
+def renew(site: Site, db: Database, tank_id: str, by: str, now_ms: int, why: str) -> None:
+    """Fits the same evidence again, unless a changed site file needs a person's word first."""
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
+        if not book.calibration.is_stale(book.setup):
+            book.write("refit", why, book.evidence)
 
 
 def _target(tank_id: str, newest_first: dict[int, Record], to: int | None) -> int:

@@ -5,41 +5,15 @@ all of it. It is stored as JSON under these field names: add fields, and change 
 """
 
 from dataclasses import dataclass, replace
-from math import hypot
 from typing import Self
 
 from blendwatch.estimate.calibration import Cell, Probe
-from blendwatch.reading import Raw
+from blendwatch.estimate.sensors import Observed
+from blendwatch.times import DAY_MS
 
-# Diesels differ in thermal expansion by about a tenth, and so do their slopes.
-_U_OTHER_FUEL_SLOPE = 0.1
-
-
-@dataclass(frozen=True)
-class Observed:
-    """What a tank's instruments said at one time."""
-
-    time_ms: int
-    capacitance_pf: float
-    probe_c: float
-    loss: float | None = None
-    sweep_spread_pf: float | None = None
-    sound_m_s: float | None = None
-
-    @property
-    def raw(self) -> Raw:
-        return Raw(
-            capacitance_pf=self.capacitance_pf,
-            loss=self.loss,
-            sweep_spread_pf=self.sweep_spread_pf,
-            probe_c=self.probe_c,
-            sound_m_s=self.sound_m_s,
-        )
-
-    @property
-    def bare(self) -> Raw:
-        """Without the witnesses, whose doubts would widen the uncertainty."""
-        return Raw(capacitance_pf=self.capacitance_pf, probe_c=self.probe_c)
+# Of the slopes that were measured within so many kelvin of each other, the newest is kept.
+_ALIKE_K = 3.0
+_SLOPE_LIFE_MS = 400 * DAY_MS
 
 
 @dataclass(frozen=True)
@@ -48,9 +22,6 @@ class Rate:
 
     per_k: float
     u: float
-
-    def for_other_fuel(self) -> Self:
-        return replace(self, u=hypot(self.u, _U_OTHER_FUEL_SLOPE * self.per_k))
 
 
 @dataclass(frozen=True)
@@ -63,26 +34,40 @@ class Slope:
     probe_range_c: tuple[float, float]
     hours: float
     lag_s: float
-
-    def for_other_fuel(self) -> Self:
-        sound = self.sound_m_s.for_other_fuel() if self.sound_m_s else None
-        return replace(self, capacitance_pf=self.capacitance_pf.for_other_fuel(), sound_m_s=sound)
+    density_meter_kg_m3: Rate | None = None
 
 
 @dataclass(frozen=True)
 class Evidence:
+    """The measurements and the samples that one calibration is fitted to."""
+
     cell: Cell | None = None
     probe: Probe | None = None
     sound_factor: float = 1.0
     epoch_ms: int | None = None  # What came before was another fuel, or another sensor.
     sensor_changed_ms: int | None = None
     sample_ids: tuple[int, ...] = ()
-    slope: Slope | None = None
+    slope: Slope | None = None  # The newest.
     baseline: Observed | None = None
+    earlier_slopes: tuple[Slope, ...] = ()  # From other temperatures.
+    clean_loss: float | None = None  # These two are kept from before the epoch.
+    clean_spread_pf: float | None = None
+
+    @property
+    def slopes(self) -> tuple[Slope, ...]:
+        return (*self.earlier_slopes, self.slope) if self.slope else ()
+
+    def with_slope(self, new: Slope) -> Self:
+        kept = tuple(
+            old
+            for old in self.slopes
+            if abs(old.at.probe_c - new.at.probe_c) > _ALIKE_K
+            and new.at.time_ms - old.at.time_ms < _SLOPE_LIFE_MS
+        )
+        return replace(self, slope=new, earlier_slopes=kept)
 
     def restarted(self, epoch_ms: int, *, new_cell: bool) -> Self:
         """What still holds for another base fuel, or for another cell."""
-        fresh = replace(self, epoch_ms=epoch_ms, sample_ids=(), baseline=None)
         if new_cell:
-            return replace(fresh, sensor_changed_ms=epoch_ms, cell=None, slope=None)
-        return replace(fresh, slope=self.slope.for_other_fuel() if self.slope else None)
+            return type(self)(None, self.probe, self.sound_factor, epoch_ms, epoch_ms)
+        return replace(self, epoch_ms=epoch_ms, sample_ids=(), baseline=None)

@@ -2,117 +2,208 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from math import hypot, sqrt
+from math import hypot
+from statistics import fmean
 
-from blendwatch.calibration import results
-from blendwatch.calibration.evidence import Evidence, Observed
-from blendwatch.calibration.regression import Gradient, Point, fit_blend
+from blendwatch.calibration.blend_fit import BlendFit, Point
+from blendwatch.calibration.evidence import Evidence
+from blendwatch.calibration.filtering import FilterBank
+from blendwatch.calibration.results import CLOUD_POINT
 from blendwatch.calibration.samples import Sample
-from blendwatch.estimate import Calibration, Estimator, witnesses
-from blendwatch.estimate.calibration import BlendFit, Correction, Setup, SoundBaseline
+from blendwatch.estimate import Calibration, Estimator, cloud, fuel_properties
+from blendwatch.estimate.apparent import model_for
+from blendwatch.estimate.batches import Carried, Timeline
+from blendwatch.estimate.calibration import MODEL_VERSION, LabValue, Probe, Setup, SoundBaseline
+from blendwatch.estimate.cloud import CloudTerm
 from blendwatch.estimate.derivation import U_NOMINAL_CELL
-from blendwatch.estimate.flags import FUEL_SOUND_M_S
+from blendwatch.estimate.fuel import FuelProperties
+from blendwatch.estimate.outlook import Sighting, Witnesses
+from blendwatch.estimate.sensors import SOUND_SLOPE_M_S_K, U_SOUND_SLOPE_M_S_K, Observed, Sensors
 from blendwatch.site import Tank
 from blendwatch.site.fuels import Fuel
 from blendwatch.times import DAY_MS
 
-MOST_SAMPLES = 30
-# Cell and fuel wander, so a sample counts for less the further it lies behind the newest.
-_U_YEAR_OLD_PERCENT = 0.5
+# These bound the work of a fit, however long a tank's history is.
+MOST_SAMPLES = 60
+_LONGEST_SPAN_MS = 1100 * DAY_MS
+
+_PER_POINT, _POINTS_PER_K = 0.0105, 0.16  # Of a usual blend, to size the sensors' errors.
+_U_OTHER_BATCH_M_S_K = 0.06
+_BX_MARGIN_POINTS = 5.0
+_MARGIN_K = 5.0
+_MARGIN_WITH_SLOPE_K = 10.0
+_CLOUD_JUMPS, _JUMP_K = {CloudTerm.SEASON.value: 0.5, CloudTerm.BATCH.value: 0.5}, 8.0
 
 
-def fit(fuel: Fuel, tank: Tank, evidence: Evidence, samples: Sequence[Sample]) -> Calibration:
+def fitted_since_ms(samples: Sequence[Sample], otherwise_ms: int) -> int:
+    """From when a fit of these samples needs the tank's timeline."""
+    recent = _recent(samples)
+    return max(recent[0].time_ms, recent[-1].time_ms - _LONGEST_SPAN_MS) if recent else otherwise_ms
+
+
+def fit(
+    fuel: Fuel, tank: Tank | None, evidence: Evidence, samples: Sequence[Sample], timeline: Timeline
+) -> Calibration:
     """`samples` are those that the evidence names."""
-    samples = sorted(samples, key=lambda sample: (sample.time_ms, sample.id))
-    of_bx = [sample for sample in samples if sample.results.bx_percent is not None]
-    calibration = Calibration(
-        checked_ms=of_bx[-1].time_ms if of_bx else None,
-        setup=Setup.of(fuel, tank),
+    setup, properties = Setup.of(fuel, tank), fuel_properties(fuel)
+    calibration = _of_sensors(setup, evidence, samples)
+    sensors = Sensors(setup, calibration)
+    witnesses = Witnesses(properties, sensors, timeline)
+    sighted = [
+        (sample, sample.observed, sighting)
+        for sample in _recent(samples)
+        if sample.observed and (sighting := witnesses.sighting(sample.observed))
+    ]
+    blends = {
+        s.time_ms: s.results.bx_percent for s, *_ in sighted if s.results.bx_percent is not None
+    }
+    chosen = witnesses.sighting(evidence.baseline) if evidence.baseline else None
+    baseline = _sound_baseline(evidence, [sighting for *_, sighting in sighted] + [chosen])
+    calibration = replace(
+        calibration,
+        sound=baseline,
+        checked_ms=max(blends, default=None),
+        bx_samples=sum(sample.results.bx_percent is not None for sample, *_ in sighted),
+        slope_measured=bool(evidence.slopes),
+    )
+    if blends:
+        bx_range = (
+            min(blends.values()) - _BX_MARGIN_POINTS,
+            max(blends.values()) + _BX_MARGIN_POINTS,
+        )
+        seen_c = [at.temperature_c for sample, _, at in sighted if sample.time_ms in blends]
+        calibration = replace(
+            calibration,
+            bx_range_percent=bx_range,
+            temperature_range_c=_temperature_range(evidence, seen_c),
+        )
+    calibration = _with_blend(calibration, properties, evidence, sighted, sensors, timeline)
+    return _with_cloud_point(Estimator(fuel, tank, calibration), _recent(samples), timeline)
+
+
+def _recent(samples: Sequence[Sample]) -> list[Sample]:
+    """The newest, by time. Many results of one kind never push out the last of another."""
+    ordered = sorted(samples, key=lambda sample: (sample.time_ms, sample.id))
+    last = {quantity: sample for sample in ordered for quantity in sample.results.given()}
+    kept = {sample.id for sample in (*ordered[-MOST_SAMPLES:], *last.values())}
+    return [sample for sample in ordered if sample.id in kept]
+
+
+def _of_sensors(setup: Setup, evidence: Evidence, samples: Sequence[Sample]) -> Calibration:
+    # The oldest sample is the clean fuel, or contamination could creep in from one to the next.
+    seen = [sample.observed for sample in sorted(samples, key=lambda s: (s.time_ms, s.id))]
+    kept = Observed(0, 0.0, 0.0, evidence.clean_loss, evidence.clean_spread_pf)
+    clean = [each for each in (evidence.baseline, kept, *seen) if each]
+    return Calibration(
+        setup=setup,
         cell=evidence.cell,
         probe=evidence.probe,
         sound_factor=evidence.sound_factor,
+        loss=next((each.loss for each in clean if each.loss is not None), None),
+        sweep_spread_pf=next(
+            (e.sweep_spread_pf for e in clean if e.sweep_spread_pf is not None), None
+        ),
+        model_version=MODEL_VERSION,
     )
-    # Each stage sees the tank through the stages before it.
-    blend = _blend(Estimator(fuel, tank, calibration), evidence, of_bx[-MOST_SAMPLES:])
-    calibration = replace(calibration, blend=blend)
 
-    chosen = [evidence.baseline] if evidence.baseline else []
-    oldest_first = chosen + [sample.observed for sample in samples]
-    # Only a Bx result shows that a fuel which sounds different still reads true.
-    vouched = chosen + [sample.observed for sample in of_bx]
-    vouched.sort(key=lambda observed: -observed.time_ms)
-    calibration = replace(
-        calibration,
-        sound=_sound(Estimator(fuel, tank, calibration), evidence, vouched + oldest_first),
-        # The oldest, or contamination could creep in from one sample to the next.
-        loss=_first([observed.loss for observed in oldest_first]),
-        sweep_spread_pf=_first([observed.sweep_spread_pf for observed in oldest_first]),
+
+def _sound_baseline(evidence: Evidence, seen: Sequence[Sighting | None]) -> SoundBaseline | None:
+    slope, u = SOUND_SLOPE_M_S_K, U_SOUND_SLOPE_M_S_K
+    if rates := [each.sound_m_s for each in evidence.slopes if each.sound_m_s]:
+        weights = [rate.u**-2 for rate in rates]
+        slope = evidence.sound_factor * fmean([rate.per_k for rate in rates], weights)
+        u = hypot(sum(weights) ** -0.5, _U_OTHER_BATCH_M_S_K)
+    for at in seen:
+        if at and at.sound_m_s is not None:
+            return SoundBaseline(at.sound_m_s, at.temperature_c, at.apparent_bx, slope, u)
+    return None
+
+
+def _temperature_range(evidence: Evidence, sampled_c: list[float]) -> tuple[float, float]:
+    offset_k = (evidence.probe or Probe()).offset_k
+    seen_c = sampled_c + [c + offset_k for slope in evidence.slopes for c in slope.probe_range_c]
+    margin_k = _MARGIN_WITH_SLOPE_K if evidence.slopes else _MARGIN_K
+    return min(seen_c) - margin_k, max(seen_c) + margin_k
+
+
+def _with_blend(
+    calibration: Calibration,
+    fuel: FuelProperties,
+    evidence: Evidence,
+    sighted: Sequence[tuple[Sample, Observed, Sighting]],
+    sensors: Sensors,
+    timeline: Timeline,
+) -> Calibration:
+    densities = {
+        sample.id: LabValue(sample.time_ms, *found)
+        for sample, _, at in sighted
+        if (found := sample.results.density_15c(at.apparent_bx))
+    }
+    sighted = [
+        each
+        for each in sighted
+        if each[0].id in densities or each[0].results.bx_percent is not None
+    ]
+    if not (sighted or evidence.slopes or calibration.sound):
+        return calibration
+    witnesses, times_ms = Witnesses(fuel, sensors, timeline), [each[0].time_ms for each in sighted]
+    nominal = witnesses.densities(densities.values(), times_ms)
+    factor = _ticket_variance_factor(
+        [(densities.get(s.id), c) for (s, *_), c in zip(sighted, nominal, strict=True)]
     )
-    estimator = Estimator(fuel, tank, calibration)
+    tickets = witnesses.densities(densities.values(), times_ms, factor)
+    heard = [replace(observed, time_ms=sample.time_ms) for sample, observed, _ in sighted]
+    sounds = witnesses.sounds(calibration.sound, heard, times_ms)
+
+    model = model_for(fuel, calibration.bx_samples > 0)
+    u_cell = evidence.cell.u_permittivity if evidence.cell else U_NOMINAL_CELL
+    u_sensors = hypot(u_cell / _PER_POINT, (evidence.probe or Probe()).u_k * _POINTS_PER_K)
+    blend = BlendFit(fuel, model, u_sensors * bool(calibration.bx_samples), calibration.sound)
+    for slope in evidence.slopes:
+        blend.add_slope(slope, sensors)
+    last_ms = None
+    for (sample, observed, at), ticketed, sound in zip(sighted, tickets, sounds, strict=True):
+        apparent_bx = model.solve(sensors.measured(observed.raw)["permittivity"], at.temperature_c)[
+            0
+        ]
+        passage = timeline.passage(last_ms, sample.time_ms)
+        blend.add(Point(sample.results, at, apparent_bx, passage, ticketed, sound))
+        last_ms = sample.time_ms
     return replace(
         calibration,
-        density=_correction(estimator, samples, results.DENSITY_15C, results.DENSITY_20C),
-        cloud_point=_correction(estimator, samples, results.CLOUD_POINT),
+        blend_terms=blend.bank.averaged().stored(last_ms),
+        sampled_sound=blend.sound,
+        lab_density=next(reversed(densities.values()), None),
+        ticket_variance_factor=factor,
     )
 
 
-def _blend(sensors: Estimator, evidence: Evidence, samples: Sequence[Sample]) -> BlendFit | None:
-    points = []
+def _ticket_variance_factor(checks: Sequence[tuple[LabValue | None, Carried]]) -> float:
+    """How far out the laboratory has found the tickets, starting with two checks' trust."""
+    squares = [
+        min((lab.value - tickets.value) ** 2 / (tickets.variance + lab.u**2), 100.0)
+        for lab, tickets in checks
+        if lab and tickets.news and tickets.known > 0.95
+    ]
+    return fmean([1.0, 1.0, *squares])
+
+
+def _with_cloud_point(
+    estimator: Estimator, samples: Sequence[Sample], timeline: Timeline
+) -> Calibration:
+    calibration, bank, last = estimator.calibration, FilterBank(cloud.prior(estimator.fuel)), None
     for sample in samples:
-        measured = sensors.measured(sample.observed.raw)
-        years = (samples[-1].time_ms - sample.time_ms) / (365 * DAY_MS)
-        u_percent = hypot(sample.results.u(results.BX), _U_YEAR_OLD_PERCENT * sqrt(years))
-        bx_percent = sample.results.given()[results.BX]
-        points.append(Point(measured.permittivity, measured.temperature_c, bx_percent, u_percent))
-    gradient = None
-    if slope := evidence.slope:
-        measured = sensors.measured(slope.at.raw)
-        offset_k = measured.temperature_c - slope.at.probe_c
-        gradient = Gradient(
-            measured.permittivity,
-            measured.temperature_c,
-            slope.capacitance_pf.per_k / sensors.cell_pf,
-            slope.capacitance_pf.u / sensors.cell_pf,
-            (slope.probe_range_c[0] + offset_k, slope.probe_range_c[1] + offset_k),
-        )
-    if not points and not gradient:
-        return None
-    u_cell = evidence.cell.u_permittivity if evidence.cell else U_NOMINAL_CELL
-    return fit_blend(sensors.fuel.coefficients, points, gradient, u_cell)
-
-
-def _sound(
-    estimator: Estimator, evidence: Evidence, candidates: Sequence[Observed]
-) -> SoundBaseline | None:
-    slope = (witnesses.SOUND_SLOPE_M_S_K, witnesses.U_SOUND_SLOPE_M_S_K)
-    if rate := evidence.slope and evidence.slope.sound_m_s:
-        slope = (rate.per_k * evidence.sound_factor, rate.u)
-    for observed in candidates:
-        if observed.sound_m_s is None:
+        value, bx = sample.results.cloud_point_c, sample.results.bx_percent
+        if value is not None and bx is None and sample.observed:
+            bx = (estimator.figures(sample.observed.raw) or {}).get("bx_percent")
+        if value is None or bx is None:
             continue
-        seen = estimator.estimate(observed.raw)
-        speed, temperature_c, bx = seen.sound_speed_m_s, seen.temperature_c, seen.bx_percent
-        if speed is None or temperature_c is None or bx is None:
-            continue
-        if FUEL_SOUND_M_S[0] <= speed <= FUEL_SOUND_M_S[1]:
-            return SoundBaseline(speed, temperature_c, bx, *slope)
-    return None
-
-
-def _correction(
-    estimator: Estimator, samples: Sequence[Sample], *quantities: results.Quantity
-) -> Correction | None:
-    """From the newest result alone: one delivery differs from the next by more than its error."""
-    for sample in reversed(samples):
-        for quantity, value in sample.results.given().items():
-            if quantity in quantities:
-                seen = estimator.estimate(sample.observed.raw)
-                if seen.bx_percent is not None:
-                    offset = value - getattr(seen, quantity.field)
-                    bx_percent = min(max(seen.bx_percent, 0.0), 100.0)
-                    return Correction(offset, sample.results.u(quantity), bx_percent)
-    return None
-
-
-def _first(values: Sequence[float | None]) -> float | None:
-    return next((value for value in values if value is not None), None)
+        modelled_c, _, row = cloud.modelled(estimator.fuel, min(max(float(bx), 0.0), 100.0))
+        bank.advance(timeline.passage(last.time_ms if last else None, sample.time_ms))
+        last = LabValue(sample.time_ms, value, sample.results.u(CLOUD_POINT))
+        bank.observe(row, value - modelled_c, last.u, _CLOUD_JUMPS, _JUMP_K)
+    if last is None:
+        return calibration
+    return replace(
+        calibration, cloud_terms=bank.averaged().stored(last.time_ms), lab_cloud_point=last
+    )

@@ -5,11 +5,13 @@ from statistics import median_low
 
 import numpy as np
 
-from blendwatch.calibration.evidence import Observed
 from blendwatch.calibration.samples import Match
 from blendwatch.errors import InputError
 from blendwatch.estimate import Estimator
-from blendwatch.reading import Reading
+from blendwatch.estimate.apparent import PhysicalModel
+from blendwatch.estimate.flags import BAD_FLAGS
+from blendwatch.estimate.sensors import OBSERVED_FIELDS, Observed
+from blendwatch.reading import Raw, Reading
 from blendwatch.site import Site
 from blendwatch.store import Database, readings
 from blendwatch.times import DAY_MS, MINUTE_MS, local_text
@@ -19,8 +21,9 @@ WINDOW_MS = 15 * MINUTE_MS
 _NEAR_MS = 5 * MINUTE_MS
 _NEAREST = 5
 _STEADY_POINTS = 0.5
-_DOUBTFUL_FLAGS = ("frozen", "clock_doubtful")
-_OBSERVED = ("loss", "sweep_spread_pf", "sound_m_s")
+_DOUBTFUL_FLAGS = ("unsettled", "clock_doubtful")
+# An impossible blend may come from the calibration, which only a sample can mend.
+_UNUSABLE_FLAGS = BAD_FLAGS - {"impossible_blend"}
 _ONLINE = (
     "temperature_c",
     "bx_percent",
@@ -34,6 +37,7 @@ _ONLINE = (
 
 
 def match_readings(site: Site, db: Database, tank_id: str, time_ms: int, now_ms: int) -> Match:
+    """A time in the future, or from before the readings that are kept, is refused."""
     tank = site.tank(tank_id)
     if time_ms > now_ms + _NEAR_MS:
         raise InputError(
@@ -43,19 +47,16 @@ def match_readings(site: Site, db: Database, tank_id: str, time_ms: int, now_ms:
     interval_ms = round(tank.interval_s * 1000)
     window_ms = max(WINDOW_MS, interval_ms)
     stored = list(readings.between(db, tank_id, time_ms - window_ms, time_ms + window_ms + 1))
-    usable = [reading for reading in stored if reading.estimate.quality != "bad"]
+    usable = [reading for reading in stored if _UNUSABLE_FLAGS.isdisjoint(reading.estimate.flags)]
     if not usable:
-        raise InputError(_nothing_to_match(site, tank_id, time_ms, now_ms, window_ms, stored))
+        doubt = _nothing_to_match(site, tank_id, time_ms, now_ms, window_ms, stored)
+        return Match(None, dict.fromkeys(_ONLINE), None, doubt)
 
     by_distance = sorted(usable, key=lambda reading: abs(reading.time_ms - time_ms))[:_NEAREST]
     distance_ms = abs(by_distance[0].time_ms - time_ms)
     nearest = [r for r in by_distance if abs(r.time_ms - time_ms) <= distance_ms + MINUTE_MS]
-    observed = Observed(
-        nearest[0].time_ms,
-        median_low(_known(reading.raw.capacitance_pf for reading in nearest)),
-        median_low(_known(reading.raw.probe_c for reading in nearest)),
-        *(_middle(getattr(reading.raw, name) for reading in nearest) for name in _OBSERVED),
-    )
+    middle = {name: _middle(getattr(r.raw, name) for r in nearest) for name in OBSERVED_FIELDS}
+    observed = Observed.of(nearest[0].time_ms, Raw(**middle))
     online = {name: _middle(getattr(r.estimate, name) for r in nearest) for name in _ONLINE}
 
     doubt = None
@@ -74,16 +75,15 @@ def match_readings(site: Site, db: Database, tank_id: str, time_ms: int, now_ms:
 
 
 def _movement_points(estimator: Estimator, usable: Sequence[Reading]) -> float:
-    """By one estimator, since the stored Bx also steps whenever the calibration does."""
-    measured = [estimator.measured(reading.raw) for reading in usable]
-    columns = estimator.estimate_columns(
-        [each.permittivity for each in measured], [each.temperature_c for each in measured]
-    )
-    bx = columns["bx_percent"][~np.isnan(columns["bx_percent"])]
+    """By the bare model, since the stored Bx also steps whenever the calibration does."""
+    measured = [estimator.sensors.measured(reading.raw) for reading in usable]
+    permittivity = np.array([max(each["permittivity"], 1.0) for each in measured])
+    temperature_c = np.array([each["temperature_c"] for each in measured])
+    bx = PhysicalModel(estimator.fuel).solve(permittivity, temperature_c)[0]
     if len(bx) >= 2 * _NEAREST:
         # A running median, so that noise and single spikes do not count.
         bx = np.median(np.lib.stride_tricks.sliding_window_view(bx, _NEAREST), axis=1)
-    return float(np.ptp(bx)) if len(bx) else 0.0
+    return float(np.ptp(bx))
 
 
 def _nothing_to_match(
@@ -94,17 +94,13 @@ def _nothing_to_match(
     if stored:
         flags = ", ".join(stored[-1].estimate.flags)
         return f"Every reading of {tank_id} {place} is bad ({flags}), so nothing can be matched."
+    missing = f"{tank_id} has no reading {place}."
     if now_ms - time_ms > site.storage.raw_days * DAY_MS:
-        mend = f"Single readings are kept for {site.storage.raw_days:g} days (`raw_days`)."
-    else:
-        mend = "Check the time and its zone, and that the daemon was running then."
-    return f"{tank_id} has no reading {place}. {mend}"
-
-
-def _known(values: Iterable[float | None]) -> list[float]:
-    return [value for value in values if value is not None]
+        kept = f"Single readings are kept for {site.storage.raw_days:g} days (`raw_days`)."
+        raise InputError(f"{missing} {kept}")
+    return f"{missing} Check the time and its zone, and that the daemon was running then."
 
 
 def _middle(values: Iterable[float | None]) -> float | None:
-    known = _known(values)
+    known = [value for value in values if value is not None]
     return median_low(known) if known else None

@@ -1,7 +1,7 @@
 """The stored calibrations."""
 
 import json
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -17,6 +17,8 @@ Stored = TypeVar("Stored")
 
 
 class Change(NamedTuple):
+    """One figure, before and after a calibration."""
+
     name: str
     before: float | None
     after: float | None
@@ -57,13 +59,24 @@ def revision(db: Database) -> int:
 
 
 def current(db: Database) -> dict[str, Calibration]:
-    """The calibration in force for each tank that has one."""
+    """Each tank's newest calibration, as stored. `in_force` gives one that is fit for use."""
     return {row.tank: _record(row).calibration for row in lab.calibrations_in_force(db)}
 
 
-def history(db: Database, tank_id: str | None = None, limit: int | None = None) -> list[Record]:
-    """One tank's records or every tank's, newest first."""
-    return list(map(_record, lab.calibrations(db, tank_id, limit)))
+def history(
+    db: Database,
+    tank_id: str | None = None,
+    limit: int | None = None,
+    start_ms: int = 0,
+    end_ms: int = lab.ALL_TIME_MS,
+) -> list[Record]:
+    """One tank's records or every tank's, newest first, with those in force at `start_ms`."""
+    return list(map(_record, lab.calibrations(db, tank_id, limit, start_ms, end_ms)))
+
+
+def by_id(db: Database, number: int) -> Record | None:
+    row = lab.calibration(db, number)
+    return _record(row) if row else None
 
 
 def insert(transaction: Transaction, record: Record) -> Record:
@@ -79,7 +92,16 @@ def insert(transaction: Transaction, record: Record) -> Record:
 
 
 def to_json(value: Any) -> str:
-    return json.dumps(asdict(value), allow_nan=False)
+    return json.dumps(_plain(value), allow_nan=False, separators=(",", ":"))
+
+
+def _plain(value: Any) -> Any:
+    """Dataclasses and named tuples become objects, under their fields' names."""
+    if is_dataclass(value):
+        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
+    if hasattr(value, "_asdict"):
+        return {name: _plain(item) for name, item in value._asdict().items()}
+    return [_plain(item) for item in value] if isinstance(value, tuple) else value
 
 
 def from_json(kind: type[Stored], text: str) -> Stored:

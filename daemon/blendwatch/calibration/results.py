@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from blendwatch.errors import InputError
+from blendwatch.models import density_at_15c_kg_m3
+from blendwatch.quantities import LABORATORY_RANGES
 
 MAX_TEXT = 500
 _CONTROLS_AND_SURROGATES = {"Cc", "Cs"}
@@ -23,32 +25,35 @@ class Quantity(NamedTuple):
     uncertainty_field: str
     label: str
     unit: str
-    low: float
-    high: float
     usual_uncertainty: Callable[[float], float]
 
+    @property
+    def low(self) -> float:
+        return LABORATORY_RANGES[self.field][0]
 
-BX = Quantity("bx_percent", "bx_uncertainty_percent", "Bx", "%", 0, 100, _bx_uncertainty_percent)
+    @property
+    def high(self) -> float:
+        return LABORATORY_RANGES[self.field][1]
+
+
+BX = Quantity("bx_percent", "bx_uncertainty_percent", "Bx", "%", _bx_uncertainty_percent)
 DENSITY_15C = Quantity(
     "density_15c_kg_m3",
     "density_uncertainty_kg_m3",
     "density at 15 C",
     "kg/m3",
-    750,
-    950,
     lambda _: 0.5,
 )
 DENSITY_20C = DENSITY_15C._replace(field="density_20c_kg_m3", label="density at 20 C")
 CLOUD_POINT = Quantity(
-    "cloud_point_c", "cloud_point_uncertainty_k", "cloud point", "C", -70, 40, lambda _: 2.0
+    "cloud_point_c", "cloud_point_uncertainty_k", "cloud point", "C", lambda _: 2.0
 )
 QUANTITIES = (BX, DENSITY_15C, DENSITY_20C, CLOUD_POINT)
-UNCERTAINTY_RANGE = (0.01, 20.0)
 
 
 @dataclass(frozen=True)
 class Results:
-    """Uncertainties are expanded (k = 2). Stored as JSON under these names."""
+    """What a laboratory found in one sample, with k = 2. Stored as JSON under these names."""
 
     bx_percent: float | None = None
     bx_uncertainty_percent: float | None = None
@@ -69,6 +74,15 @@ class Results:
         stated: float | None = getattr(self, quantity.uncertainty_field)
         return (stated or quantity.usual_uncertainty(getattr(self, quantity.field))) / 2.0
 
+    def density_15c(self, bx_percent: float) -> tuple[float, float] | None:
+        """The density at 15 C, from either result, and its standard uncertainty."""
+        if self.density_15c_kg_m3 is not None:
+            return self.density_15c_kg_m3, self.u(DENSITY_15C)
+        if self.density_20c_kg_m3 is None:
+            return None
+        share = min(max(bx_percent, 0.0), 100.0)
+        return density_at_15c_kg_m3(self.density_20c_kg_m3, 20.0, share), self.u(DENSITY_20C)
+
     def text(self) -> str:
         return ", ".join(f"{q.label} {value:g} {q.unit}" for q, value in self.given().items())
 
@@ -81,7 +95,7 @@ class Results:
         measured = {quantity.uncertainty_field for quantity in given}
         for field in dict.fromkeys(quantity.uncertainty_field for quantity in QUANTITIES):
             if (stated := getattr(self, field)) is not None:
-                check_range(field, stated, *UNCERTAINTY_RANGE)
+                check_range(field, stated, *LABORATORY_RANGES[field])
                 if field not in measured:
                     raise InputError(f"{field} is given without its result.")
         check_text("reference", self.reference)

@@ -1,11 +1,12 @@
 """The stored laboratory samples."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
 from typing import Literal
 
-from blendwatch.calibration.evidence import Observed
 from blendwatch.calibration.records import from_json, history, to_json
 from blendwatch.calibration.results import Results
+from blendwatch.estimate.sensors import Observed
 from blendwatch.store import Database, lab
 from blendwatch.store.database import Transaction
 from blendwatch.times import rfc3339
@@ -17,7 +18,7 @@ Status = Literal["used", "queried", "withdrawn", "unused"]
 class Match:
     """The tank at the time of sampling. Stored as JSON under these names."""
 
-    observed: Observed
+    observed: Observed | None  # None if the tank had no valid reading then.
     online: dict[str, float | None]  # As it was published then.
     calibration: int | None
     doubt: str | None  # Why these readings may not be of the fuel that was sampled.
@@ -25,6 +26,8 @@ class Match:
 
 @dataclass(frozen=True)
 class Sample:
+    """A laboratory sample: its results, the tank at that time, and whether it is in use."""
+
     id: int
     tank: str
     time_ms: int
@@ -39,7 +42,7 @@ class Sample:
     reason: str | None = None
 
     @property
-    def observed(self) -> Observed:
+    def observed(self) -> Observed | None:
         return self.match.observed
 
     @property
@@ -64,9 +67,18 @@ class Sample:
         }
 
 
-def list_samples(db: Database, tank_id: str | None = None) -> list[Sample]:
+def list_samples(
+    db: Database,
+    tank_id: str | None = None,
+    limit: int | None = None,
+    start_ms: int = -lab.ALL_TIME_MS,
+    end_ms: int = lab.ALL_TIME_MS,
+) -> list[Sample]:
     """One tank's samples or every tank's, the last to be drawn first."""
-    rows = lab.samples(db, tank_id)
+    return from_rows(db, lab.samples(db, tank_id, limit, start_ms, end_ms))
+
+
+def from_rows(db: Database, rows: Sequence[lab.SampleRow]) -> list[Sample]:
     used = {
         number
         for tank in {row.tank for row in rows}

@@ -5,24 +5,33 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from blendwatch.calibration import samples
-from blendwatch.calibration.book import Book, open_book
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.matching import match_readings
 from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import Results, check_text
-from blendwatch.calibration.samples import Sample, Status, list_samples
+from blendwatch.calibration.samples import Sample, Status
 from blendwatch.calibration.screening import query_of, without_repeats
+from blendwatch.calibration.transaction import CalibrationTransaction, open_calibration
 from blendwatch.errors import InputError
 from blendwatch.site import Site
 from blendwatch.store import Database, lab
-from blendwatch.times import local_text
+from blendwatch.times import DAY_MS, local_text
 
 
 class Outcome(NamedTuple):
+    """What became of a sample that was entered, accepted or withdrawn."""
+
     sample: Sample
     record: Record | None  # The new calibration, if there is one.
     message: str
     repeat: bool = False  # It was stored already, and nothing was added.
+
+    def published(self) -> dict[str, object]:
+        return {
+            "sample": self.sample.published(),
+            "calibration": self.record.published() if self.record else None,
+            "message": self.message,
+        }
 
 
 def add_sample(
@@ -40,7 +49,7 @@ def add_sample(
     With `new_fuel`, it is the first of another base fuel, and earlier samples are set aside.
     """
     sample = matched_sample(site, db, tank_id, time_ms, results, by, now_ms)
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         return enter(book, [sample], new_fuel)[0]
 
 
@@ -52,11 +61,14 @@ def matched_sample(
     results.check()
     # A file may be imported again long after the readings were pruned.
     match = samples.match_at(db, tank_id, time_ms)
-    match = match or match_readings(site, db, tank_id, time_ms, now_ms)
+    if not (match and (match.observed or now_ms - time_ms > site.storage.raw_days * DAY_MS)):
+        match = match_readings(site, db, tank_id, time_ms, now_ms)
     return Sample(0, tank_id, time_ms, now_ms, by, results, match)
 
 
-def enter(book: Book, new: Sequence[Sample], new_fuel: bool = False) -> list[Outcome]:
+def enter(
+    book: CalibrationTransaction, new: Sequence[Sample], new_fuel: bool = False
+) -> list[Outcome]:
     """Screens each sample against those before it, and makes one record of all that are used."""
     evidence = _starting_point(book, new[0], new_fuel)
     calibration = book.fitted(evidence) if new_fuel else book.calibration
@@ -69,11 +81,13 @@ def enter(book: Book, new: Sequence[Sample], new_fuel: bool = False) -> list[Out
             continue
         status: Status = "unused"
         query = None
-        if not _too_early(evidence, sample):
-            estimator = book.estimator(calibration)
-            query = sample.match.doubt or query_of(sample, book.samples.values(), estimator)
+        if candidate.status != "withdrawn" and not _too_early(evidence, sample):
+            tank = book.estimator(calibration), book.timeline(sample.time_ms)
+            query = sample.match.doubt or query_of(sample, book.samples.values(), *tank)
             status = "queried" if query else "used"
         sample = samples.insert(book.transaction, replace(sample, status=status, query=query))
+        if candidate.status == "withdrawn":
+            sample = _decide(book, sample, "withdrawn", candidate.reason)
         book.samples[sample.id] = sample
         if status == "used":
             evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample.id))
@@ -83,7 +97,7 @@ def enter(book: Book, new: Sequence[Sample], new_fuel: bool = False) -> list[Out
     if not used:
         return outcomes
     summary = _summary(book, used, "Added", new_fuel)
-    at = used[-1].observed.raw
+    at = used[-1].observed
     record = book.write("sample", summary, evidence, at=at, calibration=calibration)
     return [each._replace(record=record) if each.sample in used else each for each in outcomes]
 
@@ -98,20 +112,25 @@ def accept_sample(
     new_fuel: bool = False,
 ) -> Outcome:
     """Uses a sample that was queried, withdrawn or rolled back."""
-    with open_book(site, db, _tank_of(db, sample_id), by, now_ms) as book:
+    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as book:
         sample = book.samples[sample_id]
         if sample.status == "used" and not new_fuel:
             raise InputError(f"Sample {sample_id} is in use already.")
+        if sample.observed is None:
+            raise InputError(
+                f"Sample {sample_id} cannot calibrate {sample.tank}, which had no valid reading "
+                "when it was drawn. It stands until a later sample replaces it, or it is withdrawn."
+            )
         evidence = _starting_point(book, sample, new_fuel)
         if _too_early(evidence, sample):
             raise InputError(
                 f"Sample {sample_id} was drawn before the calibration was restarted. If it is of "
                 "the present fuel, accept it as new fuel."
             )
-        evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample_id))
+        evidence = replace(evidence, sample_ids=tuple(sorted({*evidence.sample_ids, sample_id})))
         sample = _decide(book, sample, "used", reason)
         summary = _summary(book, [sample], "Accepted", new_fuel)
-        record = book.write("accept", summary, evidence, note=reason, at=sample.observed.raw)
+        record = book.write("accept", summary, evidence, note=reason, at=sample.observed)
         return Outcome(sample, record, _message(sample))
 
 
@@ -119,7 +138,7 @@ def withdraw_sample(
     site: Site, db: Database, sample_id: int, by: str, now_ms: int, reason: str | None = None
 ) -> Outcome:
     """Takes a sample out of the calibration. It stays on record."""
-    with open_book(site, db, _tank_of(db, sample_id), by, now_ms) as book:
+    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as book:
         sample = book.samples[sample_id]
         if sample.status == "withdrawn":
             raise InputError(f"Sample {sample_id} is withdrawn already.")
@@ -131,17 +150,18 @@ def withdraw_sample(
             rest = tuple(number for number in book.evidence.sample_ids if number != sample_id)
             evidence = replace(book.evidence, sample_ids=rest)
             summary = _summary(book, [sample], "Withdrew", new_fuel=False)
-            record = book.write("withdraw", summary, evidence, note=reason, at=sample.observed.raw)
+            record = book.write("withdraw", summary, evidence, note=reason, at=sample.observed)
         return Outcome(sample, record, f"Sample {sample_id} is withdrawn.")
 
 
-def _starting_point(book: Book, first: Sample, new_fuel: bool) -> Evidence:
+def _starting_point(book: CalibrationTransaction, first: Sample, new_fuel: bool) -> Evidence:
     if not new_fuel:
         book.require_fresh()
         return book.evidence
     if first.time_ms < (book.evidence.sensor_changed_ms or 0):
         raise InputError("The cell or the probe has changed since then. Draw a new sample.")
-    later = [n for n in book.evidence.sample_ids if book.samples[n].time_ms > first.time_ms]
+    # Other results of the same bottle are of the new fuel too.
+    later = [n for n in book.evidence.sample_ids if book.samples[n].time_ms >= first.time_ms]
     return replace(book.restarted(first.time_ms), sample_ids=tuple(later))
 
 
@@ -150,20 +170,23 @@ def _too_early(evidence: Evidence, sample: Sample) -> bool:
 
 
 def _tank_of(db: Database, sample_id: int) -> str:
-    for sample in list_samples(db):
-        if sample.id == sample_id:
-            return sample.tank
+    if tank_id := lab.tank_of_sample(db, sample_id):
+        return tank_id
     raise InputError(f"There is no sample {sample_id}. `sample list` shows the ids.")
 
 
-def _decide(book: Book, sample: Sample, status: Status, reason: str | None) -> Sample:
+def _decide(
+    book: CalibrationTransaction, sample: Sample, status: Status, reason: str | None
+) -> Sample:
     check_text("reason", reason)
     decision = "withdrawn" if status == "withdrawn" else "accepted"
     lab.insert_decision(book.transaction, sample.id, book.now_ms, decision, book.by, reason)
     return replace(sample, status=status, decided_by=book.by, decided_ms=book.now_ms, reason=reason)
 
 
-def _summary(book: Book, used: Sequence[Sample], verb: str, new_fuel: bool) -> str:
+def _summary(
+    book: CalibrationTransaction, used: Sequence[Sample], verb: str, new_fuel: bool
+) -> str:
     if len(used) > 1:
         return f"{verb} samples {', '.join(str(sample.id) for sample in used)}."
     [sample] = used
@@ -180,7 +203,10 @@ def _message(sample: Sample) -> str:
             f"Sample {sample.id} is kept but not used: it was drawn before the calibration was "
             "restarted. If it is of the present fuel, accept it as new fuel."
         )
-    return (
-        f"Sample {sample.id} is queried, and not used. {sample.query} If it is right, accept it, "
-        "as new fuel if the base fuel has changed. If not, withdraw it."
-    )
+    if sample.status == "withdrawn":
+        return f"Sample {sample.id} is kept as withdrawn."
+    if sample.observed is None:
+        decision = "It is checked against the limits and the tank, but cannot calibrate it."
+    else:
+        decision = "If it is right, accept it. If not, withdraw it."
+    return f"Sample {sample.id} is queried, and not used. {sample.query} {decision}"

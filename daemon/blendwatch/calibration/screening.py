@@ -3,13 +3,33 @@
 from collections.abc import Iterable
 from dataclasses import replace
 from math import hypot
+from typing import NamedTuple
 
-from blendwatch.calibration.results import BX
+from blendwatch.calibration.results import BX, CLOUD_POINT, DENSITY_15C, DENSITY_20C, Quantity
 from blendwatch.calibration.samples import Sample
 from blendwatch.estimate import Estimator
+from blendwatch.estimate.batches import Timeline
+from blendwatch.estimate.blend import POINTS_PER_KG_M3
 
 # One sound sample in a thousand lies further out.
 _OUTLIER_SIGMAS = 3.3
+# However steady a tank has been, an ordinary load of another fuel is no reason to ask. These are
+# standard deviations for one load: with nothing to show its density, and with a meter or a ticket.
+_OTHER_LOAD = {
+    BX: (1.2, 0.5),
+    DENSITY_15C: (10.0, 1.5),
+    DENSITY_20C: (10.0, 1.5),
+    CLOUD_POINT: (6.0, 6.0),
+}
+
+
+class _Gap(NamedTuple):
+    """A result beside the tank's figure at that time."""
+
+    online: float
+    uncertainty: float  # The tank's, expanded.
+    gap: float
+    allowed: float
 
 
 def without_repeats(new: Sample, stored: Iterable[Sample]) -> tuple[Sample, Sample | None]:
@@ -24,29 +44,67 @@ def without_repeats(new: Sample, stored: Iterable[Sample]) -> tuple[Sample, Samp
     return new, repeated
 
 
-def query_of(new: Sample, stored: Iterable[Sample], estimator: Estimator) -> str | None:
-    """The reason to ask before the sample is used."""
+def query_of(
+    new: Sample, stored: Iterable[Sample], estimator: Estimator, timeline: Timeline
+) -> str | None:
+    """The reason to ask before a sample that was matched to readings is used."""
     for old in _of_same_bottle(new, stored):
         same_test = old.results.given().keys() & new.results.given().keys()
         if same_test and old.results.reference and old.status != "withdrawn":
             return f"Sample {old.id} has the same time and reference, and another result."
-    full = estimator.estimate(new.observed.raw)
-    if full.quality == "bad":
-        return f"With the present calibration, the reading is bad ({', '.join(full.flags)})."
-    if "contamination" in full.flags:
+    if not (gaps := _gaps(new, estimator, timeline)):
+        return "With the present calibration of the sensors, the reading is not of a fuel."
+    if new.observed and estimator.sensors.contaminated(new.observed.raw):
         return "The tank's readings at that time show contamination."
-    for quantity, value in new.results.given().items():
-        seen = estimator.estimate(new.observed.bare) if quantity is BX else full
-        online = getattr(seen, quantity.field)
-        uncertainty = getattr(seen, quantity.uncertainty_field)
-        if abs(value - online) > _OUTLIER_SIGMAS * hypot(uncertainty / 2, new.results.u(quantity)):
-            changed = "fuel_changed" in full.flags
+    for quantity, found in gaps.items():
+        if abs(found.gap) <= found.allowed:
+            continue
+        # Two bottles that agree are no slip of the pen, and nobody need be asked.
+        last = _drawn_before(new, stored, quantity)
+        earlier = (
+            last and last.status == "queried" and _gaps(last, estimator, timeline).get(quantity)
+        )
+        if not (earlier and abs(earlier.gap - found.gap) <= min(found.allowed, abs(found.gap) / 2)):
             return (
-                f"Its {quantity.label} of {value:g} {quantity.unit} is too far from the tank's "
-                f"{online:.2f} +- {uncertainty:.2f}."
-                + (" The speed of sound says that the base fuel has changed." if changed else "")
+                f"Its {quantity.label} of {new.results.given()[quantity]:g} {quantity.unit} is too "
+                f"far from the tank's {found.online:.2f} +- {found.uncertainty:.2f}."
             )
     return None
+
+
+def _gaps(sample: Sample, estimator: Estimator, timeline: Timeline) -> dict[Quantity, _Gap]:
+    """With density first, since a base fuel that is denser than was thought also reads higher."""
+    outlook = estimator.outlook(timeline, sample.time_ms)
+    observed, given = sample.observed, sample.results.given()
+    figures = observed and estimator.given(outlook).figures(observed.raw)
+    if not (observed and figures):
+        return {}
+    ticketed = outlook.density.news and outlook.density.known > 0.8
+    witnessed = ticketed or observed.density_meter_kg_m3 is not None
+    gaps, denser = {}, 0.0
+    for quantity in sorted(given, key=lambda each: each is BX):
+        online, uncertainty = figures[quantity.field], figures[quantity.uncertainty_field]
+        gap = given[quantity] - online
+        since = outlook.since_cloud if quantity is CLOUD_POINT else outlook.since_blend
+        u_load = _OTHER_LOAD[quantity][witnessed] * since.renewed**0.5
+        allowed = _OUTLIER_SIGMAS * hypot(uncertainty / 2, sample.results.u(quantity), u_load)
+        if quantity is BX:
+            gap += POINTS_PER_KG_M3 * denser
+        elif quantity is not CLOUD_POINT and not witnessed:
+            denser = gap
+        gaps[quantity] = _Gap(online, uncertainty, gap, allowed)
+    return gaps
+
+
+def _drawn_before(new: Sample, stored: Iterable[Sample], quantity: Quantity) -> Sample | None:
+    earlier = [
+        old
+        for old in stored
+        if old.time_ms < new.time_ms
+        and old.status != "withdrawn"
+        and quantity in old.results.given()
+    ]
+    return max(earlier, key=lambda old: (old.time_ms, old.id), default=None)
 
 
 def _corrects(new: Sample, old: Sample) -> bool:

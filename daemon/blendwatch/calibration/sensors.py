@@ -3,10 +3,10 @@
 from dataclasses import replace
 
 from blendwatch import models
-from blendwatch.calibration.book import Book, open_book
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import check_range
+from blendwatch.calibration.transaction import CalibrationTransaction, open_calibration
 from blendwatch.errors import InputError, suggest
 from blendwatch.estimate.calibration import Cell, Probe
 from blendwatch.site import Site
@@ -15,6 +15,7 @@ from blendwatch.store import Database
 LIQUIDS = tuple(name for name in models.REFERENCE_FLUIDS if name != "air")
 
 _U_REFERENCE = 0.003  # In permittivity: the handbook's figure, the liquid's purity and the meter.
+_U_TOLUENE = 0.01  # One measured series lies 0.013 above the handbook's.
 _LARGEST_PF = 1e6
 _CELL_REFUSED_RATIO = 1.5
 _CELL_NOTED = 0.05
@@ -53,7 +54,9 @@ def calibrate_cell(
     check_range(f"temperature of the {liquid}", temperature_c, *range_c, "C")
     air = models.reference_permittivity("air", 20.0)
     cell_pf = (liquid_pf - air_pf) / (models.reference_permittivity(liquid, temperature_c) - air)
-    cell = Cell(cell_pf, air_pf - air * cell_pf, _U_REFERENCE)
+    cell = Cell(
+        cell_pf, air_pf - air * cell_pf, _U_TOLUENE if liquid == "toluene" else _U_REFERENCE
+    )
     summary = f"{air_pf:g} pF in air, and {liquid_pf:g} pF in {liquid} at {temperature_c:g} C."
     nominal_pf = site.tank(tank_id).permittivity.cell_pf
     if not 1 / _CELL_REFUSED_RATIO < cell_pf / nominal_pf < _CELL_REFUSED_RATIO:
@@ -67,7 +70,7 @@ def calibrate_cell(
             f" The cell is {cell_pf / nominal_pf - 1:+.0%} from the site file's: check that it "
             "was clean and full."
         )
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         book.require_fresh()
         old = book.evidence.cell
         changed = old is not None and abs(_in_fuel_pf(old) - _in_fuel_pf(cell)) > (
@@ -99,7 +102,7 @@ def calibrate_probe(
             f"{summary} More than {_MOST_OFFSET_K:g} K is a fault, not an offset. Check the "
             "probe's type and wiring, and let both thermometers settle."
         )
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         book.require_fresh()
         old = book.evidence.probe
         changed = old is not None and abs(old.offset_k - probe.offset_k) > _PROBE_CHANGED_K
@@ -131,7 +134,7 @@ def calibrate_sound_path(
             f"{summary} More than {_MOST_PATH_ERROR:.0%} is a fault, not a path error. Check that "
             "the sensor is in pure water, free of bubbles."
         )
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         book.require_fresh()
         evidence = replace(book.evidence, sound_factor=true_m_s / sound_m_s)
         return book.write("sound", summary, evidence, note=note)
@@ -141,7 +144,7 @@ def _in_fuel_pf(cell: Cell) -> float:
     return cell.stray_pf + _FUEL_PERMITTIVITY * cell.cell_pf
 
 
-def _earlier_evidence(book: Book, sensor_changed: bool) -> tuple[Evidence, str]:
+def _earlier_evidence(book: CalibrationTransaction, sensor_changed: bool) -> tuple[Evidence, str]:
     """What is kept of the evidence, and a sentence on what became of its samples."""
     evidence = book.evidence
     if sensor_changed:

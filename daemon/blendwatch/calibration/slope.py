@@ -10,9 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from blendwatch.calibration.evidence import Observed, Rate, Slope
+from blendwatch.calibration.evidence import Rate, Slope
 from blendwatch.calibration.stretches import Array, History
 from blendwatch.errors import BlendwatchError
+from blendwatch.estimate.sensors import Observed
 from blendwatch.times import HOUR_MS
 
 LEAST_HOURS = 36.0
@@ -26,8 +27,8 @@ _MOST_DRIFT_A_DAY = 0.2 * _PER_POINT
 _MOST_U_PER_K = 3e-4
 _LEAST_U_PER_K = 3e-5
 _FUEL_PER_K = (-0.012, -0.0003)
-_FUEL_SOUND_PER_K = (-5.0, -2.0)
-_LEAST_U_SOUND_PER_K = 0.1
+# By sensor: the steepest and the flattest slope that a fuel has, and the least uncertainty.
+_WITNESS_PER_K = {"sound_m_s": (-5.0, -2.0, 0.05), "density_meter_kg_m3": (-1.0, -0.4, 0.01)}
 
 
 class Declined(BlendwatchError):
@@ -51,6 +52,7 @@ def measure_slope(stretches: Sequence[History], cell_pf: float) -> Slope:
     fit = _regress(stretches, [stretch.capacitance_pf for stretch in stretches])
     rate = Rate(fit.rate.per_k, hypot(fit.rate.u, _LEAST_U_PER_K * cell_pf))
     _check_fit(fit, cell_pf)
+    sound, density = (_witness_rate(stretches, field) for field in _WITNESS_PER_K)
     whole = History._make(map(np.concatenate, zip(*stretches, strict=True)))
     # The slope is that of the stretches that swung the most.
     weights = np.concatenate([np.full(len(s.hours), s.probe_c.var()) for s in stretches])
@@ -58,9 +60,10 @@ def measure_slope(stretches: Sequence[History], cell_pf: float) -> Slope:
         round(whole.hours[-1] * HOUR_MS),
         float(np.average(whole.capacitance_pf, weights=weights)),
         float(np.average(whole.probe_c, weights=weights)),
+        density_meter_kg_m3=float(np.nanmean(whole.density_meter_kg_m3)) if density else None,
     )
     probe_range_c = (float(whole.probe_c.min()), float(whole.probe_c.max()))
-    return Slope(rate, _sound_rate(stretches), at, probe_range_c, hours, fit.lag_h * 3600.0)
+    return Slope(rate, sound, at, probe_range_c, hours, fit.lag_h * 3600.0, density)
 
 
 def _check_swing(stretches: Sequence[History]) -> None:
@@ -129,15 +132,14 @@ def _regress(stretches: Sequence[History], values: Sequence[Array]) -> _Fit:
     return _Fit(rate, float(drift_per_h), float(lag_h))
 
 
-def _sound_rate(stretches: Sequence[History]) -> Rate | None:
-    heard = [s.at(np.flatnonzero(~np.isnan(s.sound_m_s))) for s in stretches]
-    heard = [stretch for stretch in heard if len(stretch.hours) > 3]
-    if not heard or max(np.ptp(stretch.probe_c) for stretch in heard) < LEAST_SWING_K:
+def _witness_rate(stretches: Sequence[History], field: str) -> Rate | None:
+    read = [s.at(np.flatnonzero(~np.isnan(getattr(s, field)))) for s in stretches]
+    read = [stretch for stretch in read if len(stretch.hours) > 3]
+    if not read or max(np.ptp(stretch.probe_c) for stretch in read) < LEAST_SWING_K:
         return None
-    rate = _regress(heard, [stretch.sound_m_s for stretch in heard]).rate
-    if not _FUEL_SOUND_PER_K[0] <= rate.per_k <= _FUEL_SOUND_PER_K[1]:
-        return None
-    return Rate(rate.per_k, hypot(rate.u, _LEAST_U_SOUND_PER_K))
+    rate = _regress(read, [getattr(stretch, field) for stretch in read]).rate
+    steepest, flattest, least_u = _WITNESS_PER_K[field]
+    return Rate(rate.per_k, hypot(rate.u, least_u)) if steepest <= rate.per_k <= flattest else None
 
 
 def _warming_k_h(stretch: History) -> Array:

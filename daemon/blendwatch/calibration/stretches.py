@@ -1,20 +1,21 @@
 """A tank's history, cut into the stretches in which nothing was delivered."""
 
-from collections.abc import Iterable, Sequence
-from itertools import groupby
-from math import nan
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from blendwatch.reading import Reading
+from blendwatch.estimate.flags import FUEL_DENSITY_KG_M3, FUEL_SOUND_M_S
+from blendwatch.estimate.sensors import LARGEST
+from blendwatch.store import Database, lab
 from blendwatch.times import HOUR_MS, MINUTE_MS
 
 Array = NDArray[np.float64]
 
 _BIN_MS = 10 * MINUTE_MS
-_LEFT_OUT = frozenset({"contamination", "frozen", "clock_doubtful"})
+_LEFT_OUT = ("contamination", "frozen", "clock_doubtful", "unsettled", "fuel_changed")
+_RANGES = {"sound_m_s": FUEL_SOUND_M_S, "density_meter_kg_m3": FUEL_DENSITY_KG_M3}
 _LONGEST_GAP_H = 3.0
 _LEAST_STEP = 0.0015  # In permittivity: about an eighth of a point.
 _STEP_SIGMAS = 6.0
@@ -33,25 +34,17 @@ class History(NamedTuple):
     probe_c: Array
     sound_m_s: Array
     gauge_mm: Array
+    density_meter_kg_m3: Array
 
     def at(self, index: NDArray[np.intp]) -> "History":
         return History._make(column[index] for column in self)
 
 
-def history_of(readings: Iterable[Reading]) -> History:
-    usable = (
-        reading
-        for reading in readings
-        if reading.estimate.quality != "bad" and _LEFT_OUT.isdisjoint(reading.estimate.flags)
-    )
-    means = []
-    for _, group in groupby(usable, key=lambda reading: reading.time_ms // _BIN_MS):
-        rows = [
-            (time_ms / HOUR_MS, raw.capacitance_pf, raw.probe_c, raw.sound_m_s, raw.gauge_mm)
-            for _, time_ms, _, _, raw, *_ in group
-        ]
-        means.append([_mean(column) for column in zip(*rows, strict=True)])
-    return History._make(np.array(means).reshape(-1, len(History._fields)).T)
+def history_of(db: Database, tank_id: str, start_ms: int, end_ms: int) -> History:
+    ranges = {name: _RANGES.get(name, (-LARGEST, LARGEST)) for name in History._fields[1:]}
+    means = lab.raw_means(db, tank_id, (start_ms, end_ms), _BIN_MS, ranges, _LEFT_OUT)
+    time_ms, *columns = np.array(means, float).reshape(-1, len(History._fields)).T
+    return History(time_ms / HOUR_MS, *columns)
 
 
 def quiet_stretches(
@@ -84,8 +77,3 @@ def _steps(history: History, cell_pf: float) -> NDArray[np.bool_]:
     sigma = 1.4826 * float(np.median(unexplained))
     steps: NDArray[np.bool_] = unexplained > max(_LEAST_STEP, _STEP_SIGMAS * sigma)
     return steps
-
-
-def _mean(values: Sequence[float | None]) -> float:
-    known = [value for value in values if value is not None]
-    return sum(known) / len(known) if known else nan

@@ -1,16 +1,15 @@
 """Calibration of a tank's response to temperature, from its own history."""
 
-from dataclasses import replace
-
-from blendwatch.calibration.book import open_book
 from blendwatch.calibration.records import Record, history
 from blendwatch.calibration.results import check_range
 from blendwatch.calibration.slope import measure_slope
 from blendwatch.calibration.stretches import history_of, quiet_stretches
+from blendwatch.calibration.transaction import open_calibration
+from blendwatch.estimate.sensors import Observed
 from blendwatch.events import DELIVERY
 from blendwatch.reading import Raw
 from blendwatch.site import Site
-from blendwatch.store import Database, journal, readings
+from blendwatch.store import Database, journal
 from blendwatch.times import DAY_MS
 
 DAYS_RANGE = (2.0, 90.0)
@@ -31,10 +30,10 @@ def calibrate_temperature(
     epochs_ms = [record.evidence.epoch_ms or 0 for record in history(db, tank_id, limit=1)]
     start_ms = max([now_ms - round(days * DAY_MS), *epochs_ms])
     deliveries = journal.search(db, subject=tank_id, kind=DELIVERY, start_ms=start_ms)
-    past = history_of(readings.between(db, tank_id, start_ms, now_ms + 1))
+    past = history_of(db, tank_id, start_ms, now_ms + 1)
     stretches = quiet_stretches(past, cell_pf, [event.time_ms for event in deliveries])
     slope = measure_slope(stretches, cell_pf)
-    with open_book(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
         book.require_fresh()
         cell_pf = book.estimator(book.calibration).cell_pf
         rate, (coldest_c, warmest_c) = slope.capacitance_pf, slope.probe_range_c
@@ -44,6 +43,9 @@ def calibrate_temperature(
         )
         if slope.sound_m_s:
             summary += f" Sound changes by {slope.sound_m_s.per_k:.2f} m/s per K."
-        at = Raw(capacitance_pf=float(past.capacitance_pf[-1]), probe_c=float(past.probe_c[-1]))
-        evidence = replace(book.evidence, slope=slope)
+        if slope.density_meter_kg_m3:
+            summary += f" Density changes by {slope.density_meter_kg_m3.per_k:.3f} kg/m3 per K."
+        *_, last = zip(*past, strict=True)
+        at = Observed.of(now_ms, Raw(**dict(zip(past._fields[1:], last[1:], strict=True))))
+        evidence = book.evidence.with_slope(slope)
         return book.write("temperature", summary, evidence, note=note, at=at)

@@ -19,8 +19,9 @@ def budget(
     as_json: AsJson = False,
 ) -> None:
     """Show where the latest reading's uncertainties come from, and what would shrink them."""
-    from blendwatch.calibration import latest_budget
+
     from blendwatch.estimate import FLAGS
+    from blendwatch.tracking import latest_budget
 
     with site_and_store(site_file, tank) as (site, db):
         found = latest_budget(site, db, tank) if db.exists() else None

@@ -42,7 +42,9 @@ def predict(
         _Text, typer.Option(help="Esters in % by mass: 'C16:0=11 C18:0=4 C18:1=24 C18:2=61'.")
     ] = None,
     solid_model: Annotated[_Text, _name("pure-crystals, uniquac or uniquac-0.05.")] = None,
-    coefficients: Annotated[_Text, _name("For permittivity: refit, table-4 or table-5.")] = None,
+    coefficients: Annotated[
+        _Text, _name("For permittivity: refit, table-4, table-5, physical.")
+    ] = None,
     wax: Annotated[
         bool, typer.Option("--wax", help="Add the neat biodiesel's phases and wax curve.")
     ] = False,
@@ -119,7 +121,9 @@ def _varied(
         ester["solid_model"] = _one_of("--solid-model", solid_model, models.SOLID_MODELS)
     changes: dict[str, object] = {"biodiesel": fuel.biodiesel.model_copy(update=ester)}
     if coefficients is not None:
-        changes["coefficients"] = _one_of("--coefficients", coefficients, models.COEFFICIENTS)
+        from blendwatch.site.fuels import PERMITTIVITY_MODELS
+
+        changes["coefficients"] = _one_of("--coefficients", coefficients, PERMITTIVITY_MODELS)
     return fuel.model_copy(update=changes)
 
 

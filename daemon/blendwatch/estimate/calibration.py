@@ -1,6 +1,7 @@
 """What is known of one tank beyond its site file.
 
-These records are stored as JSON under their field names, so a field may be added but never changed.
+These records are stored as JSON under their field names, so a field may be added but never changed,
+and the names of earlier versions (`blend`, `density`, `cloud_point`) are not used again.
 Every `u` is a standard uncertainty.
 """
 
@@ -9,6 +10,9 @@ from typing import Any, Self
 
 from blendwatch.site.fuels import Fuel
 from blendwatch.site.tanks import Tank
+
+# A calibration of an earlier version is fitted again from its evidence before it is used.
+MODEL_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -32,6 +36,8 @@ class Setup:
 
 @dataclass(frozen=True)
 class Cell:
+    """The measured constants of a capacitance cell."""
+
     cell_pf: float
     stray_pf: float
     u_permittivity: float
@@ -39,44 +45,55 @@ class Cell:
 
 @dataclass(frozen=True)
 class Probe:
+    """The measured error of a temperature probe."""
+
     offset_k: float = 0.0  # Added to what the probe says.
     u_k: float = 0.15  # A class B Pt100 is within 0.3 K at 0 C (IEC 60751).
 
 
 @dataclass(frozen=True)
-class BlendFit:
-    """Corrections to the permittivity model, in the order of `blend.basis`."""
-
-    corrections: tuple[float, ...]
-    covariance: tuple[tuple[float, ...], ...]
-    u_batch_percent: float  # How much the fuel and the cell wander between samples.
-    samples: int
-    slope_measured: bool
-    bx_range_percent: tuple[float, float]  # Beyond these two, a reading is extrapolated.
-    temperature_range_c: tuple[float, float]
-
-
-@dataclass(frozen=True)
-class Correction:
-    """A laboratory's result less the model's, and the blend at which that was found."""
-
-    offset: float
-    u: float
-    bx_percent: float
-
-
-@dataclass(frozen=True)
 class SoundBaseline:
+    """The speed of sound in one fuel of the tank's, against which other fuels are compared."""
+
     speed_m_s: float
     temperature_c: float
-    bx_percent: float
+    bx_percent: float  # Apparent.
     slope_m_s_k: float
     u_slope_m_s_k: float
 
 
 @dataclass(frozen=True)
+class Posterior:
+    """What the evidence says of a model's terms, in the batch of the newest sample."""
+
+    time_ms: int | None  # When that sample was drawn.
+    mean: tuple[float, ...]
+    root: tuple[tuple[float, ...], ...]  # The covariance's Cholesky factor, without its zeros.
+    per_load: tuple[float, ...]  # The variance of each term from one load to the next.
+    per_day: tuple[float, ...]  # The variance that each term gains in a day.
+
+
+@dataclass(frozen=True)
+class SoundState:
+    """What sound said of a batch's base fuel."""
+
+    residual_m_s: float = 0.0  # Against the baseline, with temperature and blend allowed for.
+    temperature_c: float = 15.0
+    known: float = 1.0  # The share of the batch that the sensor had measured.
+
+
+@dataclass(frozen=True)
+class LabValue:
+    """One laboratory result."""
+
+    time_ms: int
+    value: float
+    u: float
+
+
+@dataclass(frozen=True)
 class Calibration:
-    """With no arguments, the uncalibrated state."""
+    """A tank's sensor constants and all that its samples taught. By default, uncalibrated."""
 
     id: int | None = None
     checked_ms: int | None = None  # When the newest laboratory Bx sample in it was drawn.
@@ -84,12 +101,20 @@ class Calibration:
     cell: Cell | None = None
     probe: Probe | None = None
     sound_factor: float = 1.0  # The true length of the sound path over the assumed one.
-    blend: BlendFit | None = None
-    density: Correction | None = None  # In kg/m3 at 15 C.
-    cloud_point: Correction | None = None  # In kelvin.
     sound: SoundBaseline | None = None
     loss: float | None = None  # These two are the clean fuel's.
     sweep_spread_pf: float | None = None
+    model_version: int = 1
+    blend_terms: Posterior | None = None  # Bx and density.
+    cloud_terms: Posterior | None = None
+    bx_samples: int = 0
+    bx_range_percent: tuple[float, float] = (-5.0, 105.0)  # Beyond these two, it extrapolates.
+    temperature_range_c: tuple[float, float] | None = None
+    slope_measured: bool = False
+    sampled_sound: SoundState = SoundState()  # In the batch that `blend_terms` is of.
+    lab_density: LabValue | None = None  # The newest, at 15 C.
+    lab_cloud_point: LabValue | None = None
+    ticket_variance_factor: float = 1.0  # How this tank's tickets scatter, against the usual.
 
     def is_stale(self, setup: Setup) -> bool:
         """Whether the site file has since changed something that this rests on."""
@@ -103,22 +128,27 @@ class Calibration:
 
     def still_valid(self, setup: Setup) -> Self:
         """The parts that survive whatever has changed in the site file since."""
-        if self.setup is None or not self.is_stale(setup):
-            return self
         if self.other_cell(setup):
             return self._without_cell()
-        kept = replace(self, density=None, cloud_point=None)
-        if self.setup.fuel.get("coefficients") == setup.fuel.get("coefficients"):
-            return kept
-        return replace(kept, blend=None, sound=None)
+        if self._other_fuel(setup):
+            return replace(self, cloud_terms=None, lab_cloud_point=None)
+        return self
 
     def _other_fuel(self, setup: Setup) -> bool:
-        fitted = self.blend or self.density or self.cloud_point or self.sound
-        return bool(self.setup and fitted and self.setup.fuel != setup.fuel)
+        if not (self.setup and (self.checked_ms or self.lab_density or self.lab_cloud_point)):
+            return False
+        # With a Bx sample the model is the physical one, whatever `coefficients` says.
+        ignored = {"coefficients": None} if self.checked_ms else {}
+        return self.setup.fuel | ignored != setup.fuel | ignored
 
     def _without_cell(self) -> Self:
         return type(self)(
-            self.id, self.checked_ms, self.setup, probe=self.probe, sound_factor=self.sound_factor
+            self.id,
+            self.checked_ms,
+            self.setup,
+            probe=self.probe,
+            sound_factor=self.sound_factor,
+            model_version=self.model_version,
         )
 
 

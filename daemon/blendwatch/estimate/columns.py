@@ -8,35 +8,31 @@ from numpy.typing import ArrayLike, NDArray
 from blendwatch.estimate.arithmetic import Condition
 from blendwatch.estimate.derivation import Derivation
 from blendwatch.estimate.flags import not_fuel
-from blendwatch.reading import DECIMALS
+from blendwatch.estimate.sensors import LARGEST
+from blendwatch.quantities import QUANTITIES
 
 Columns = dict[str, NDArray[Any]]
 
-# Beyond this a value is an instrument's code for overload, and would overflow the store.
-LARGEST = 1e9
+_INPUTS = ("permittivity", "temperature_c", "sound_speed_m_s", "measured_density_kg_m3")
 
 
-def estimate_columns(
-    derivation: Derivation, permittivity: ArrayLike, temperature_c: ArrayLike, sound: ArrayLike
-) -> Columns:
-    permittivity, temperature_c, sound = np.broadcast_arrays(
-        *map(_known, (permittivity, temperature_c, sound))
-    )
+def estimate_columns(derivation: Derivation, *inputs: ArrayLike) -> Columns:
+    """The inputs are in the order of `Derivation.derive`."""
+    permittivity, temperature_c, *witnesses = measured = np.broadcast_arrays(*map(_known, inputs))
     faults = not_fuel(permittivity, temperature_c)
-    bad = np.logical_or.reduce(list(faults.values()))
+    no_fuel = np.logical_or.reduce(list(faults.values()))
     # Any fuel stands in for the bad rows, whose results are then struck out.
     derived = derivation.derive(
-        np.where(bad, 2.2, permittivity), np.where(bad, 30.0, temperature_c), sound
+        np.where(no_fuel, 2.2, permittivity), np.where(no_fuel, 30.0, temperature_c), *witnesses
     )
-    unknown = np.full(bad.shape, np.nan)
-    measured = (temperature_c, permittivity, unknown, sound, unknown)
-    numbers = (*measured, *(np.where(bad, np.nan, column) for column in derived.numbers))
-    columns = {
-        # Adding zero turns -0.0 into 0.0.
-        name: np.rint(column * 10.0**decimals) / 10.0**decimals + 0.0
-        for (name, decimals), column in zip(DECIMALS.items(), numbers, strict=True)
-    }
-    raised = faults | {name: condition & ~bad for name, condition in derived.flags.items()}
+    bad = no_fuel | derived.flags["impossible_blend"]
+    numbers = {name: np.where(bad, np.nan, column) for name, column in derived.numbers.items()}
+    numbers |= zip(_INPUTS, measured, strict=True)
+    columns = {}
+    for name, quantity in QUANTITIES.items():
+        column, scale = numbers.get(name, np.full(bad.shape, np.nan)), 10.0**quantity.decimals
+        columns[name] = np.rint(column * scale) / scale + 0.0  # Adding zero turns -0.0 into 0.0.
+    raised = faults | {name: condition & ~no_fuel for name, condition in derived.flags.items()}
     flags, flagged = _flags(raised)
     columns["cloud_risk"] = np.where(bad, np.array(None), derived.cloud_risk)
     columns["quality"] = np.array(["good", "uncertain", "bad"], object)[np.where(bad, 2, flagged)]

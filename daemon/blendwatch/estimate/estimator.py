@@ -1,40 +1,34 @@
 """One tank's way from a raw sample to an estimate."""
 
+from copy import copy
 from itertools import compress
 from math import nan
-from typing import NamedTuple
 
 from numpy.typing import ArrayLike
 
+from blendwatch.estimate.batches import Timeline
 from blendwatch.estimate.budget import Budget, budget_of
 from blendwatch.estimate.calibration import Calibration, Setup
-from blendwatch.estimate.columns import LARGEST, Columns, estimate_columns
-from blendwatch.estimate.derivation import Derivation, Derived
-from blendwatch.estimate.flags import not_fuel
+from blendwatch.estimate.columns import Columns, estimate_columns
+from blendwatch.estimate.derivation import NO_CAUTIONS, Cautions, Derivation, Derived
+from blendwatch.estimate.flags import INVALIDATING, not_fuel
 from blendwatch.estimate.fuel import fuel_properties
-from blendwatch.estimate.witnesses import contaminated
-from blendwatch.reading import DECIMALS, Estimate, Raw
+from blendwatch.estimate.outlook import Outlook, Witnesses
+from blendwatch.estimate.sensors import Measured, Sensors, known
+from blendwatch.quantities import QUANTITIES
+from blendwatch.reading import Estimate, Raw
 from blendwatch.site.fuels import Fuel
 from blendwatch.site.tanks import Tank
 
-_SCALES = tuple(10.0**decimals for decimals in DECIMALS.values())
-
-
-class Measured(NamedTuple):
-    """Estimate's first fields, with the sensors' calibrations applied. NaN is unknown."""
-
-    temperature_c: float
-    permittivity: float
-    dissipation: float
-    sound_speed_m_s: float
-    level_mm: float
-
-
-_NOTHING_DERIVED = (nan,) * (len(DECIMALS) - len(Measured._fields))
+_SCALES = {name: 10.0**quantity.decimals for name, quantity in QUANTITIES.items()}
 
 
 class Estimator:
-    """Without a tank, a capacitance is taken to be the permittivity itself."""
+    """Turns raw samples into estimates, by one calibration. It keeps nothing between them.
+
+    A reading is taken to be of any batch, until `at` says which. Without a tank, a capacitance is
+    taken to be the permittivity itself.
+    """
 
     def __init__(
         self, fuel: Fuel, tank: Tank | None = None, calibration: Calibration | None = None
@@ -43,71 +37,87 @@ class Estimator:
         self.calibration = calibration or Calibration()
         self.fuel = fuel_properties(fuel)
         self.stale = self.calibration.is_stale(setup)
-        self._valid = valid = self.calibration.still_valid(setup)
-        self.cell_pf = (valid.cell or setup).cell_pf
-        self.stray_pf = (valid.cell or setup).stray_pf
-        self._offset_k = valid.probe.offset_k if valid.probe else 0.0
-        self._derivation = Derivation(self.fuel, valid, self.stale, tank.alcohol if tank else None)
+        self._valid = self.calibration.still_valid(setup)
+        self.sensors = Sensors(setup, self._valid)
+        self.cell_pf, self.stray_pf = self.sensors.cell_pf, self.sensors.stray_pf
+        self._alcohol = tank.alcohol if tank else None
+        self.derivation = Derivation(self.fuel, self._valid, None, self.stale, self._alcohol)
 
-    def estimate(self, raw: Raw, flags: tuple[str, ...] = ()) -> Estimate:
+    def outlook(self, timeline: Timeline, time_ms: int) -> Outlook:
+        return Witnesses(self.fuel, self.sensors, timeline).outlook(self._valid, time_ms)
+
+    def at(self, timeline: Timeline, time_ms: int) -> "Estimator":
+        """For the batch that was in the tank at that time."""
+        return self.given(self.outlook(timeline, time_ms))
+
+    def given(self, outlook: Outlook) -> "Estimator":
+        other = copy(self)
+        other.derivation = Derivation(self.fuel, self._valid, outlook, self.stale, self._alcohol)
+        return other
+
+    def estimate(
+        self, raw: Raw, flags: tuple[str, ...] = (), cautions: Cautions = NO_CAUTIONS
+    ) -> Estimate:
         """Never raises, whatever `raw` holds. `flags` are those of the acquisition."""
-        measured = self.measured(raw)
-        raised = not_fuel(measured.permittivity, measured.temperature_c)
-        bad = any(raised.values())
-        if bad:
-            numbers, risk = _NOTHING_DERIVED, None
-        else:
-            numbers, risk, raised, *_ = self._derive(raw, measured)
+        numbers = self.sensors.measured(raw)
+        raised = not_fuel(numbers["permittivity"], numbers["temperature_c"])
+        bad, risk = any(raised.values()) or not INVALIDATING.isdisjoint(flags), None
+        if not bad:
+            derived = self._derive(raw, numbers, cautions)
+            raised, bad = derived.flags, derived.flags["impossible_blend"]
+            if not bad:
+                numbers, risk = numbers | derived.numbers, derived.cloud_risk
         own = tuple(compress(raised, raised.values()))
         flags = tuple(dict.fromkeys(flags + own)) if flags else own
-        fields: list[object] = [
-            round(value * scale) / scale if value == value else None
-            for value, scale in zip(measured + numbers, _SCALES, strict=True)
-        ]
-        quality = "bad" if bad else "uncertain" if flags else "good"
-        fields += (risk, quality, flags, self.calibration.id)
-        return Estimate._make(fields)
+        return Estimate(
+            **{n: round(v * _SCALES[n]) / _SCALES[n] for n, v in numbers.items() if v == v},  # type: ignore[arg-type]
+            cloud_risk=risk,
+            quality="bad" if bad else "uncertain" if flags else "good",
+            flags=flags,
+            calibration=self.calibration.id,
+        )
+
+    def figures(self, raw: Raw) -> dict[str, float] | None:
+        """The derived numbers, unrounded, even of an impossible blend. None if it is no fuel."""
+        derived = self._derived(raw, NO_CAUTIONS)
+        return derived.numbers if derived else None
 
     def estimate_columns(
         self,
         permittivity: ArrayLike,
         temperature_c: ArrayLike,
         sound_speed_m_s: ArrayLike | None = None,
+        measured_density_kg_m3: ArrayLike | None = None,
     ) -> Columns:
         """An array for each of Estimate's fields but `calibration`. An unknown number is NaN.
 
         The inputs are true values, as a reading has them: no sensor's calibration is applied.
         """
         sound = nan if sound_speed_m_s is None else sound_speed_m_s
-        return estimate_columns(self._derivation, permittivity, temperature_c, sound)
+        density = nan if measured_density_kg_m3 is None else measured_density_kg_m3
+        return estimate_columns(self.derivation, permittivity, temperature_c, sound, density)
 
-    def budget(self, raw: Raw) -> Budget | None:
+    def budget(self, raw: Raw, cautions: Cautions = NO_CAUTIONS) -> Budget | None:
         """Where the uncertainties come from, or None if the reading is bad."""
-        measured = self.measured(raw)
-        if any(not_fuel(measured.permittivity, measured.temperature_c).values()):
+        derived = self._derived(raw, cautions)
+        if derived is None or derived.flags["impossible_blend"]:
             return None
-        return budget_of(self._derive(raw, measured), self._valid)
+        return budget_of(self.derivation, derived, self._valid)
 
-    def measured(self, raw: Raw) -> Measured:
-        return Measured(
-            _known(raw.probe_c) + self._offset_k,
-            (_known(raw.capacitance_pf) - self.stray_pf) / self.cell_pf,
-            _known(raw.loss),
-            _known(raw.sound_m_s) * self._valid.sound_factor,
-            _known(raw.gauge_mm),
+    def _derived(self, raw: Raw, cautions: Cautions) -> Derived | None:
+        measured = self.sensors.measured(raw)
+        if any(not_fuel(measured["permittivity"], measured["temperature_c"]).values()):
+            return None
+        return self._derive(raw, measured, cautions)
+
+    def _derive(self, raw: Raw, measured: Measured, cautions: Cautions) -> Derived:
+        return self.derivation.derive(
+            measured["permittivity"],
+            measured["temperature_c"],
+            measured["sound_speed_m_s"],
+            measured["measured_density_kg_m3"],
+            cautions,
+            known(raw.capacitance_scatter_pf, 0.0) / self.cell_pf,
+            known(raw.probe_scatter_k, 0.0),
+            self.sensors.contaminated(raw),
         )
-
-    def _derive(self, raw: Raw, measured: Measured) -> Derived:
-        capacitance_pf = measured.permittivity * self.cell_pf
-        return self._derivation.derive(
-            measured.permittivity,
-            measured.temperature_c,
-            measured.sound_speed_m_s,
-            _known(raw.capacitance_scatter_pf, 0.0) / self.cell_pf,
-            _known(raw.probe_scatter_k, 0.0),
-            contaminated(self._valid, capacitance_pf, raw.loss, raw.sweep_spread_pf),
-        )
-
-
-def _known(value: float | None, otherwise: float = nan) -> float:
-    return float(value) if value is not None and -LARGEST < value < LARGEST else otherwise

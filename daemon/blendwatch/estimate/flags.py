@@ -30,6 +30,11 @@ FLAGS["density_fault"] = "The density could not be read, or is not that of a fue
 
 # The flags of the acquisition with which the cell says nothing about the fuel.
 INVALIDATING = frozenset({"frozen", "cell_uncovered"})
+# Every flag that makes a reading bad.
+BAD_FLAGS = INVALIDATING | {
+    *("permittivity_fault", "temperature_fault", "cell_empty", "water", "implausible"),
+    "impossible_blend",
+}
 
 
 def _plausible(name: str) -> tuple[float, float]:

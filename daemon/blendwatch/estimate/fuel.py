@@ -5,11 +5,12 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from blendwatch import models
+from blendwatch.models.wax import DilutedWax
 from blendwatch.site.fuels import Biodiesel, Fuel
 
 
 class Component(NamedTuple):
-    """Each `u` is a standard uncertainty, and allows for one batch differing from the next."""
+    """The diesel or the biodiesel of a blend. Each `u` is a standard uncertainty."""
 
     density_15c_kg_m3: float
     u_density_kg_m3: float
@@ -19,11 +20,19 @@ class Component(NamedTuple):
 
 
 class FuelProperties(NamedTuple):
+    """A site file's fuel, with typical figures for whatever it leaves out."""
+
     diesel: Component
     biodiesel: Component
     profile: Mapping[str, float]  # The biodiesel's esters in % by mass; soy if none is named.
     solid_model: str
-    coefficients: models.Coefficients
+    coefficients: models.Coefficients | None  # The paper's, or None for the physical model.
+    wax: DilutedWax
+
+    @property
+    def density_per_point(self) -> float:
+        """What a point of Bx adds to the density, in kg/m3."""
+        return (self.biodiesel.density_15c_kg_m3 - self.diesel.density_15c_kg_m3) / 100.0
 
 
 # The middles of EN 590 and EN 14214, roughly. A diesel's cloud point goes by climate and season.
@@ -47,8 +56,9 @@ def fuel_properties(fuel: Fuel) -> FuelProperties:
             known["u_cloud_point_k"] = _U_CERTIFIED_K
         components.append(typical._replace(**known))
     diesel, biodiesel = components
-    coefficients = models.COEFFICIENTS[fuel.coefficients]
-    return FuelProperties(diesel, biodiesel, profile, ester.solid_model, coefficients)
+    coefficients = models.COEFFICIENTS.get(fuel.coefficients)
+    wax = DilutedWax(profile)
+    return FuelProperties(diesel, biodiesel, profile, ester.solid_model, coefficients, wax)
 
 
 def _modelled(ester: Biodiesel, profile: Mapping[str, float]) -> Component:

@@ -10,7 +10,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from blendwatch.models._flash import first_crystal_k, split
-from blendwatch.models._numbers import ZERO_C_K, Array, Real, celsius, choose
+from blendwatch.models._numbers import (
+    GAS_CONSTANT_J_MOL_K,
+    ZERO_C_K,
+    Array,
+    Real,
+    celsius,
+    choose,
+    log,
+)
 from blendwatch.models._solids import Solids
 from blendwatch.models.esters import Ester, Profile, check_profile
 
@@ -20,6 +28,8 @@ SOLID_MODELS = tuple(_ALPHAS)
 
 # Smaller traces cannot be measured, and would cost the solver its precision.
 _LEAST_PERCENT = 1e-6
+# An ester of 292 g/mol and 883 kg/m3, against a diesel of 200 g/mol and 835 kg/m3.
+_MOLES_PER_VOLUME = 0.72
 
 
 @dataclass(frozen=True)
@@ -63,6 +73,31 @@ def wax_percent(profile: Profile, temperature_c: Real, solid_model: str = "pure-
     curve = np.vectorize(solid_percent, otypes=[float])(celsius(temperature_c))
     percent: Real = curve if curve.ndim else curve.item()
     return percent
+
+
+class DilutedWax:
+    """When a biodiesel's first crystal forms in a blend, if diesel dilutes it ideally.
+
+    This is computed, and has not been checked against a measured blend.
+    """
+
+    def __init__(self, profile: Profile) -> None:
+        fuel = _Biodiesel(profile, "pure-crystals")
+        esters = [Ester.named(name) for name in fuel.names]
+        lines = [
+            (1.0 / ester.melting_point_k, GAS_CONSTANT_J_MOL_K / ester.fusion_j_mol, float(moles))
+            for ester, moles in zip(esters, fuel.moles, strict=True)
+            if ester.crystallises
+        ]
+        # One ester stands for all blends: the one that comes out first at about B10.
+        self._line = min(lines, key=lambda line: line[0] - line[1] * log(0.07 * line[2]))
+
+    def cloud_point_c(self, bx_percent: Real) -> Real:
+        melting, per_log, moles = self._line
+        ester = _MOLES_PER_VOLUME * bx_percent + _LEAST_PERCENT
+        diluted = moles * ester / (ester + 100.0 - bx_percent)
+        cloud_point_c: Real = 1.0 / (melting - per_log * log(diluted)) - ZERO_C_K
+        return cloud_point_c
 
 
 class _Biodiesel:

@@ -1,0 +1,207 @@
+"""A tank's batches in time: how much of one fuel is left in a later one, and what tickets say."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Sequence
+from math import exp
+from typing import Literal, NamedTuple
+
+from blendwatch.estimate.sensors import Observed
+from blendwatch.times import DAY_MS, HOUR_MS
+
+Cause = Literal["start", "level", "step", "ticket"]
+
+ASSUMED_HEEL = 0.4  # Where nothing says how large a delivery was.
+# A tank that is renewed again and again holds a mix of loads, with this share of their variance.
+MIXED_VARIANCE = (1.0 - ASSUMED_HEEL) / (1.0 + ASSUMED_HEEL)
+# With no level to go by, deliveries that leave the reading as it was go unseen. They are taken to
+# renew the fuel with this time constant.
+_UNSEEN_RENEWAL_MS = 10 * DAY_MS
+_TICKET_WINDOW_MS = 6 * HOUR_MS
+
+
+class Batch(NamedTuple):
+    """A delivery, and the fuel that lies in the tank from then until the next."""
+
+    start_ms: int  # The last reading before it.
+    cause: Cause  # What showed it. "start" is no delivery: the tank was first seen then.
+    end_ms: int  # The last rise or step so far.
+    settled_ms: int | None = None
+    level_before_mm: float | None = None
+    level_after_mm: float | None = None
+    heel: float = ASSUMED_HEEL  # The share of the batch that was in the tank before.
+    step_percent: float | None = None  # How far the reading stepped, as Bx.
+    calibration: int | None = None  # In force when it began.
+    ungauged: float = 0.0  # The share of its time for which no level was known.
+    before: Observed | None = None  # The last valid reading before it, and the first once settled.
+    after: Observed | None = None
+    last_sound: Observed | None = None  # Its last valid readings from these two sensors.
+    last_density: Observed | None = None
+
+
+class Load(NamedTuple):
+    """What a ticket says of a load's base fuel. Its blend is never evidence, so it is not here."""
+
+    receipt: int
+    time_ms: int
+    volume_l: float
+    density_15c_kg_m3: float | None = None
+    cloud_point_c: float | None = None
+    queried: bool = False
+    delivery_ms: int | None = None  # The start of the delivery that a person has tied it to.
+
+
+class Passage(NamedTuple):
+    """What has happened to a tank's fuel between two times."""
+
+    kept: float = 1.0  # The share of the earlier fuel that is left.
+    renewed: float = 0.0  # The variance that loads have brought, in units of one load's.
+    days: float = 0.0
+
+
+class Carried(NamedTuple):
+    """A property of a batch, as far as earlier measurements and tickets give it."""
+
+    value: float = 0.0  # The mean over the part that is known.
+    known: float = 0.0  # That part's share of the batch.
+    variance: float = 0.0
+    doubt: float = 0.0  # How far queried tickets would move it, were they right.
+    news: bool = False  # Whether it says more than the last laboratory result did.
+
+
+class Mixing(NamedTuple):
+    """How one property of loads is read from their tickets, and mixes."""
+
+    stated: Callable[[Load], float | None]
+    u: float  # Of one ticket's figure.
+    to_index: Callable[[float], float] = float  # Into a scale that mixes by volume, and back.
+    from_index: Callable[[float], float] = float
+
+
+class Timeline:
+    """A tank's batches in order, each with its tickets."""
+
+    def __init__(
+        self,
+        batches: Iterable[Batch] = (),
+        loads: Iterable[Load] = (),
+        volume_l: Callable[[float | None], float | None] = lambda _: None,
+        capacity_l: float | None = None,
+    ) -> None:
+        self._volume_l = volume_l
+        self._seen = sorted(batches, key=lambda batch: batch.start_ms)
+        self._seen_ms = [batch.start_ms for batch in self._seen]
+        self._ungauged_ms = [0.0]  # Up to the start of each.
+        for batch, until_ms in zip(self._seen, self._seen_ms[1:], strict=False):
+            lasted_ms = until_ms - batch.start_ms
+            self._ungauged_ms.append(self._ungauged_ms[-1] + batch.ungauged * lasted_ms)
+        self.loads: dict[int, list[Load]] = defaultdict(list)  # By their batch's start.
+        unseen: list[Batch] = []
+        for load in sorted(loads, key=lambda load: load.time_ms):
+            if delivery := self.delivery_of(load, unseen[-1:]):
+                self.loads[delivery.start_ms].append(load)
+            elif self._may_have_missed(load):
+                heel = 1.0 - load.volume_l / capacity_l if capacity_l else ASSUMED_HEEL
+                time_ms = load.time_ms
+                unseen.append(Batch(time_ms - 1, "ticket", time_ms, time_ms, heel=max(heel, 0.0)))
+                self.loads[time_ms - 1].append(load)
+        self.batches = sorted(self._seen + unseen, key=lambda batch: batch.start_ms)
+        self._starts_ms = [batch.start_ms for batch in self.batches]
+
+    def delivered(self, from_ms: int, to_ms: int) -> Sequence[Batch]:
+        """The batches that began between two times."""
+        first, last = (bisect_left(self._starts_ms, time_ms) for time_ms in (from_ms, to_ms))
+        return self.batches[first:last]
+
+    def remaining(self, from_ms: int, to_ms: int) -> float:
+        """The share of the fuel of one time that the known deliveries have left at a later one."""
+        kept = 1.0
+        for batch in self.delivered(from_ms, to_ms):
+            kept *= batch.heel
+        return kept
+
+    def passage(self, from_ms: int | None, to_ms: int) -> Passage:
+        if from_ms is None:
+            return Passage()
+        from_ms, to_ms = sorted((from_ms, to_ms))
+        kept, renewed = 1.0, 0.0
+        for batch in self.delivered(from_ms, to_ms):
+            kept *= batch.heel
+            renewed = batch.heel**2 * renewed + (1.0 - batch.heel) ** 2
+        unseen = self._unseen_heel(from_ms, to_ms)
+        renewed = unseen**2 * renewed + (1.0 - unseen**2) * MIXED_VARIANCE
+        return Passage(kept * unseen, renewed, (to_ms - from_ms) / DAY_MS)
+
+    def carry(
+        self, measured: Iterable[tuple[int, Carried]], mixing: Mixing | None, times_ms: list[int]
+    ) -> list[Carried]:
+        """A property at each of the times, in order, from what was measured and ticketed before."""
+        events: list[tuple[int, int, Batch | Carried | None]] = [(t, 0, None) for t in times_ms]
+        events += [(time_ms, 1, value) for time_ms, value in measured]
+        events += [(b.start_ms, 2, b) for b in self.batches if b.cause != "start"]
+        events.sort(key=lambda event: event[:2])
+        found: list[Carried] = []
+        held, held_ms = Carried(), events[0][0] if events else 0
+        for time_ms, _, event in events:
+            if held.known and (unseen := self._unseen_heel(held_ms, time_ms)) < 1.0:
+                held = held._replace(known=held.known * unseen)
+            held_ms = time_ms
+            if event is None:
+                found.append(held)
+            else:
+                held = self._mixed(held, event, mixing) if isinstance(event, Batch) else event
+        return found
+
+    def _mixed(self, heel: Carried, batch: Batch, mixing: Mixing | None) -> Carried:
+        old, doubt = heel.known * batch.heel, heel.doubt * batch.heel
+        loads = self.loads.get(batch.start_ms)
+        if not (mixing and loads):
+            return Carried(heel.value, old, heel.variance, doubt, heel.news)
+        litres = max(sum(load.volume_l for load in loads), self._gauged_l(batch))
+        known, variance, news = old, old * old * heel.variance, heel.news
+        index = old * mixing.to_index(heel.value)
+        for load in loads:
+            if (value := mixing.stated(load)) is None:
+                continue
+            share = (1.0 - batch.heel) * load.volume_l / litres
+            if load.queried:
+                doubt += share * abs(value - heel.value) * bool(heel.known)
+                continue
+            known, news = known + share, True
+            index += share * mixing.to_index(value)
+            variance += (share * mixing.u) ** 2
+        if not known:
+            return Carried(doubt=doubt)
+        return Carried(mixing.from_index(index / known), known, variance / known**2, doubt, news)
+
+    def _gauged_l(self, batch: Batch) -> float:
+        """A little less than the gauge saw arrive, since a ticket never agrees exactly."""
+        before, after = map(self._volume_l, (batch.level_before_mm, batch.level_after_mm))
+        return 0.0 if before is None or after is None else 0.95 * (after - before)
+
+    def delivery_of(self, load: Load, others: Sequence[Batch] = ()) -> Batch | None:
+        time_ms = load.time_ms if load.delivery_ms is None else load.delivery_ms
+        index = bisect_left(self._seen_ms, time_ms)
+        near = [b for b in self._seen[max(index - 2, 0) : index + 2] if b.cause != "start"]
+
+        def distance_ms(batch: Batch) -> int:
+            return max(batch.start_ms - time_ms, time_ms - batch.end_ms, 0)
+
+        nearest = min([*near, *others], key=distance_ms, default=None)
+        return nearest if nearest and distance_ms(nearest) <= _TICKET_WINDOW_MS else None
+
+    def _may_have_missed(self, load: Load) -> bool:
+        """Whether a delivery at the ticket's time could have escaped the gauge."""
+        index = bisect_left(self._seen_ms, load.time_ms) - 1
+        return index < 0 or self._seen[index].ungauged > 0.05
+
+    def _unseen_heel(self, from_ms: int, to_ms: int) -> float:
+        return exp((self._ungauged_by(from_ms) - self._ungauged_by(to_ms)) / _UNSEEN_RENEWAL_MS)
+
+    def _ungauged_by(self, time_ms: int) -> float:
+        """A clock that runs only while no level is known, as before the first batch."""
+        index = bisect_left(self._seen_ms, time_ms) - 1
+        if index < 0:
+            return time_ms - (self._seen_ms[0] if self._seen else 0)
+        batch = self._seen[index]
+        return self._ungauged_ms[index] + batch.ungauged * (time_ms - batch.start_ms)
