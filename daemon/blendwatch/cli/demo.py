@@ -59,15 +59,14 @@ def _check_options(destinations: dict[str, dict[str, Any]]) -> None:
     """So that a mistake names the option, and not a site file that the user never saw."""
     from pydantic import ValidationError
 
-    from blendwatch.site.destinations import InfluxDb, Mqtt
+    from blendwatch.site.destinations import DestinationSections
     from blendwatch.site.mistakes import mistakes_in
 
     for name, section in destinations.items():
-        model = Mqtt if name == "mqtt" else InfluxDb
         try:
-            model.model_validate(section)
+            DestinationSections.model_validate({name: section})
         except ValidationError as error:
-            sentences = (mistake.sentence for mistake in mistakes_in(error, model))
+            sentences = (mistake.sentence for mistake in mistakes_in(error, DestinationSections))
             raise InputError(f"--{name}: {' '.join(sentences)}") from None
 
 

@@ -29,10 +29,13 @@ def review(
         uncertainty = _uncertainty(site, tank, today, latest.get(name), calibrations.get(name))
         for sentence in limit_warnings(tank.limits, today, uncertainty):
             yield f"tanks.{name}.limits", sentence
+        yield from _gauging_warnings(name, tank)
     yield from _instrument_warnings(site)
     yield from _overloaded_links(site)
     yield from _destination_warnings(site)
     yield from _storage_warnings(site)
+    if site.modbus_server and not any(tank.modbus_block for tank in site.tanks.values()):
+        yield "modbus_server", "No tank has a `modbus_block`, so there is nothing to serve."
 
 
 def _uncertainty(
@@ -46,6 +49,17 @@ def _uncertainty(
     permittivity = permittivity_from_bx(band.bx_max or band.bx_min or 0.0, 25.0)
     typical = Raw(capacitance_pf=permittivity * cell.cell_pf + cell.stray_pf, probe_c=25.0)
     return estimator.estimate(typical).bx_uncertainty_percent
+
+
+def _gauging_warnings(name: str, tank: Tank) -> Iterator[tuple[str, str]]:
+    if tank.level and tank.permittivity.height_mm is None:
+        yield (
+            f"tanks.{name}.permittivity",
+            "Without `height_mm`, the top of the cell, a partly uncovered cell may read as a "
+            "leaner blend.",
+        )
+    if not tank.level and (tank.shape or tank.strapping):
+        yield f"tanks.{name}", "Without a `level` sensor there are no volumes or gauged deliveries."
 
 
 def _instrument_warnings(site: Site) -> Iterator[tuple[str, str]]:

@@ -10,6 +10,8 @@ from blendwatch_drivers.sim import Bench, Simulator, Source
 
 @dataclass(frozen=True)
 class TankPlan:
+    """A simulated tank's name, fuel and limits, and what it usually holds."""
+
     name: str
     fuel: str
     limits: object
@@ -23,11 +25,15 @@ TANKS = {
     "T2": TankPlan("Road diesel B7, receiving", "winter", "en590", 5.8, 17.0, 2.145),
     "T3": TankPlan("Palm B20, outdoors", "palm", "astm-d7467", 18.0, 12.0, 2.150),
     "T4": TankPlan("Fleet B30", "winter", {"bx_min": 24.0, "bx_max": 30.0}, 27.0, 18.0, 2.135),
-    "T5": TankPlan("Road diesel B10", "winter", {"bx_max": 10.0}, 8.6, 15.0, 2.155),
+    "T5": TankPlan("Contract B9", "winter", {"bx_min": 8.0, "bx_max": 10.0}, 9.0, 15.0, 2.155),
     "T6": TankPlan("New tank, not calibrated", "winter", "en590", 5.0, 19.0, 2.140),
 }
+GAUGED_TANKS = ("T2", "T5")
+SHAPE = {"kind": "vertical", "diameter_mm": 4000, "height_mm": 7000}
+_CELL_HEIGHT_MM = 600
 _FUELS = {
     name: {
+        "coefficients": "physical",
         "diesel": {"density_15c_kg_m3": DIESEL_KG_M3, "cloud_point_c": diesel_cloud_point_c},
         "biodiesel": {"feedstock": feedstock, "density_15c_kg_m3": BIODIESEL_KG_M3},
     }
@@ -44,7 +50,6 @@ _OWN_INSTRUMENTS = (
     ("lcr2", "hioki-im3536", "T2", "permittivity"),
     ("rtd2", "lakeshore-336", "T2", "temperature"),
     ("sound2", "valeport-minisvs", "T2", "sound"),
-    ("level2", "scpi", "T2", "level"),
     ("lcr3", "tonghui-th2822", "T3", "permittivity"),
     ("rtd3", "keysight-3446x", "T3", "temperature"),
 )
@@ -61,6 +66,8 @@ def first_contents() -> dict[str, Contents]:
 
 
 class SimulatedDepot:
+    """The six tanks' contents, and the simulated instruments that read them."""
+
     def __init__(self, bench: Bench, ports: Mapping[str, int] | None = None) -> None:
         """An instrument that is not named in `ports` gets a free one."""
         self.contents = first_contents()
@@ -74,6 +81,16 @@ class SimulatedDepot:
             self._sensors[tank][sensor] = {"instrument": name}
         self._sensors["T3"]["permittivity"]["repeats"] = 3  # Its handheld meter is slow.
         self._add_switched()
+        self._add_gauges()
+
+    def _add_gauges(self) -> None:
+        self._add("level2", "scpi", self.contents["T2"].read)
+        self._sensors["T2"]["level"] = {"instrument": "level2"}
+        self._add("gauges5", "scpi", self.contents["T5"].read)
+        for sensor in ("level", "density", "water"):
+            self._sensors["T5"][sensor] = {"instrument": "gauges5", "channel": sensor}
+        for tank in GAUGED_TANKS:
+            self._sensors[tank]["permittivity"]["height_mm"] = _CELL_HEIGHT_MM
 
     def _add_switched(self) -> None:
         by_channel = {}
@@ -110,6 +127,8 @@ class SimulatedDepot:
             cell = sensors["permittivity"] | {"cell_pf": CELL_PF, "stray_pf": STRAY_PF}
             tanks[tank] = {"name": plan.name, "fuel": plan.fuel, "limits": plan.limits}
             tanks[tank] |= {"interval_s": interval_s, **sensors, "permittivity": cell}
+            if tank in GAUGED_TANKS:
+                tanks[tank]["shape"] = SHAPE
         return {
             "site": {"id": site_id, "name": "Demonstration depot", "simulated": True},
             "web": {"listen": "127.0.0.1:8470"},

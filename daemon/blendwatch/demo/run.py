@@ -15,9 +15,10 @@ from blendwatch.demo import story
 from blendwatch.demo.depot import SimulatedDepot
 from blendwatch.demo.history import make_history
 from blendwatch.demo.screen import screen
+from blendwatch.inventory import add_receipt
 from blendwatch.monitor.daemon import Daemon, owned_pipeline
 from blendwatch.monitor.signals import obey_signals
-from blendwatch.site import load_site
+from blendwatch.monitor.site_file import LoadedSite
 from blendwatch.site.writing import create_site_file, to_toml
 from blendwatch.store import positions
 from blendwatch.times import now
@@ -37,14 +38,15 @@ def run_demo(
         sections["web"] = {"listen": f"127.0.0.1:{_usual_or_any() if port is None else port}"}
         site_file = Path(folder) / "site.toml"
         create_site_file(site_file, to_toml(sections))
-        site = load_site(site_file)
+        loaded = LoadedSite.read(site_file)
+        site = loaded.site
         print("Simulating three weeks of history...", flush=True)
         make_history(site, now().wall_ms)
         story.set_contents(depot.contents, 0)
         with owned_pipeline(site) as pipeline:
             if site.influxdb:
                 positions.rewind(pipeline.ledger, "influxdb", since_ms=0)
-            daemon = Daemon(site_file, pipeline)
+            daemon = Daemon(loaded, pipeline)
             obey_signals(daemon.stop, daemon.reload)
             ended = threading.Event()
             arguments = (depot, daemon, site_file, duration_s, ended)
@@ -79,8 +81,10 @@ def _present(
         print(
             f"Dashboard: {daemon.dashboard.url or 'off, see the error above'}\n"
             f"Commands work on it too, such as: blendwatch status {site_file}\n"
-            "Everything here is simulated. T2 is about to take a bad delivery, T3 is cooling, and\n"
-            f"{story.UNCALIBRATED} has never been calibrated. Ctrl-C stops.",
+            "Everything here is simulated. T2 is about to take a bad delivery, and T3 is cooling.\n"
+            "T5 has a density meter: its first load is lighter diesel, and raises no alarm; its\n"
+            f"second is short of biodiesel. {story.UNCALIBRATED} has never been calibrated. "
+            "Ctrl-C stops.",
             flush=True,
         )
         _play(depot, daemon, duration_s, ended)
@@ -94,11 +98,14 @@ def _play(
     depot: SimulatedDepot, daemon: Daemon, duration_s: float | None, ended: threading.Event
 ) -> None:
     console = Console()
-    started_s, print_due_s = time.monotonic(), 1.0
+    started_s, print_due_s, elapsed_s = time.monotonic(), 1.0, 0.0
     with Live(console=console, auto_refresh=False) as live:
         while not ended.wait(0.5):
-            elapsed_s = time.monotonic() - started_s
+            before_s, elapsed_s = elapsed_s, time.monotonic() - started_s
             story.set_contents(depot.contents, elapsed_s)
+            for tank, _, ticket in story.tickets(before_s, elapsed_s):
+                now_ms = now().wall_ms
+                add_receipt(daemon.site, daemon.db, tank, now_ms, ticket, story.SHIFT, now_ms)
             if console.is_terminal:
                 live.update(screen(daemon, elapsed_s), refresh=True)
             elif elapsed_s >= print_due_s:
