@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from blendwatch.estimate.flags import FLAGS
+from blendwatch.site import Tank
 from blendwatch.store.flag_rollups import FlaggedTime
 from blendwatch.store.trends import Bucket
 from blendwatch.validity import FlagEffect, effect_of
@@ -18,6 +19,14 @@ class Cause(NamedTuple):
 
     flag: str  # Empty for a cause that is not a flag.
     sentence: str
+    seconds: float
+
+
+class SensorFault(NamedTuple):
+    """An instrument, how it failed one of a tank's sensors, and for how long in all."""
+
+    instrument: str
+    what: str
     seconds: float
 
 
@@ -49,6 +58,20 @@ def validity(total: Bucket | None, flagged: Sequence[FlaggedTime], period_s: flo
         uncertain_causes=_longest_first(_causes(uncertain)),
         unrecorded_s=max(0, round(measured_s - (flagged_s - bad_s), 3)),
     )
+
+
+def sensor_faults(tank: Tank, flagged: Sequence[FlaggedTime]) -> list[SensorFault]:
+    """What the readings themselves show, also where it raised no alarm, as in a replay."""
+    seconds = {cause.flag: cause.seconds for cause in _causes(flagged)}
+    faults = [
+        SensorFault(sensor.instrument, f"no {sensor.role.label.lower()}", seconds[flag])
+        for sensor in tank.sensors.values()
+        if (flag := sensor.role.fault_flag) in seconds
+    ]
+    if "frozen" in seconds:  # The flag does not say which of the two it was.
+        suspects = dict.fromkeys([tank.permittivity.instrument, tank.temperature.instrument])
+        faults.append(SensorFault(" or ".join(suspects), "frozen", seconds["frozen"]))
+    return faults
 
 
 def _seconds(times: Sequence[FlaggedTime]) -> float:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from blendwatch import calibration, inventory
 from blendwatch.events import DELIVERY
-from blendwatch.reports.causes import Validity, validity
+from blendwatch.reports.causes import SensorFault, Validity, sensor_faults, validity
 from blendwatch.reports.episodes import Episode, episodes_in
 from blendwatch.reports.laboratory import JudgedSample, judged_samples
 from blendwatch.reports.period import Period
@@ -55,6 +55,7 @@ class TankFindings:
     excursions: list[Excursion]
     other_alarms: list[Episode]
     instrument_faults: dict[str, list[Episode]]  # Of the instruments that it has now, by their id.
+    sensor_faults: list[SensorFault]
     deliveries_detected: int
     deliveries: list[inventory.CheckedDelivery]
     unmatched_receipts: list[inventory.Receipt]
@@ -81,6 +82,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
     def of_tank(tank: str) -> TankFindings:
         settings = site.tanks.get(tank)
         total = trends.total(db, tank, *period, _SUMMARISED)
+        flags = flagged.get(tank, [])
         quarters = _quarter_hours(db, tank, period, total)
         samples = judged_samples(site, db, tank, period)
         episodes = episodes_of(tank)
@@ -92,7 +94,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
             total=total,
             coverage=min(1.0, total.measured_s / period.seconds) if total else 0.0,
             seconds=_seconds(total, quarters, period),
-            validity=validity(total, flagged.get(tank, []), period.seconds),
+            validity=validity(total, flags, period.seconds),
             bx_limits=trends.limit_steps(db, tank, *period),
             excursions=[
                 Excursion(each, _furthest(db, each, period))
@@ -105,6 +107,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
                 for name in sorted(settings.instruments if settings else ())
                 if (faults := episodes_of(f"instrument:{name}"))
             },
+            sensor_faults=sensor_faults(settings, flags) if settings else [],
             deliveries_detected=max(len(episodes) - len(alarms), len(deliveries)),
             deliveries=deliveries,
             unmatched_receipts=[each for each in reconciled.unmatched if each.tank == tank],

@@ -51,7 +51,7 @@ def test_time_without_a_valid_measurement_or_flagged_is_given_with_its_causes(si
     assert (
         "15 h 10 h: An instrument keeps giving exactly the same value. "
         "4 h: No reading was stored. 1 h: The level is below the top of the cell. "
-        "3 h 3 h: unsettled 2 h: extrapolated"
+        "3 h 3 h: unsettled 2 h: extrapolated lcr or rtd : frozen for 10 h"
     ) in before
 
 
@@ -89,7 +89,7 @@ def test_faults_of_its_own_instruments_and_of_the_store_are_in_the_summary(site,
         *fault("system:storage", "store_damaged", 8, 9),
     )
     text = summary(site, db)
-    assert "lcr : 2, for 3 h" in text
+    assert "lcr : 2 alarms, for 3 h" in text
     assert "Store damaged" in text
     assert "other" not in text
 
