@@ -69,10 +69,6 @@ def check_declared(record: type, declared: Iterable[str]) -> None:
 check_declared(Raw, RAW_DECIMALS)
 check_declared(Estimate, QUANTITIES)
 
-# For callers that still go by position. Both go once those have moved to QUANTITIES.
-DECIMALS = {name: each.decimals for name, each in list(QUANTITIES.items())[:17]}
-Estimate._make = classmethod(lambda cls, fields: cls(*fields))  # type: ignore
-
 
 class Reading(NamedTuple):
     """One tank at one time: its raw values, the estimate made from them, and the verdict."""

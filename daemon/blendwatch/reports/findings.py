@@ -113,7 +113,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
             unmatched_receipts=[each for each in reconciled.unmatched if each.tank == tank],
             stock=stock(total, quarters, deliveries) if total else None,
             samples=samples,
-            calibrations=_calibrations(db, tank, period),
+            calibrations=calibration.history(db, tank, None, *period)[::-1],
             plot=_plot(site, db, tank, period, samples),
         )
 
@@ -142,12 +142,6 @@ def _seconds(
     for each in quarters or filter(None, [total]):
         seconds.update(each.judgement_s)
     return {**seconds, "no_reading": max(0.0, round(period.seconds - seconds.total(), 3))}
-
-
-def _calibrations(db: Database, tank: str, period: Period) -> list[calibration.Record]:
-    records = [r for r in reversed(calibration.history(db, tank)) if r.time_ms < period.end_ms]
-    earlier = sum(record.time_ms < period.start_ms for record in records)
-    return records[max(0, earlier - 1) :]
 
 
 def _plot(

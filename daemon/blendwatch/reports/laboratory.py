@@ -25,7 +25,7 @@ class JudgedSample(NamedTuple):
 
 def judged_samples(site: Site, db: Database, tank: str, period: Period) -> list[JudgedSample]:
     """The samples that were drawn in the period, oldest first."""
-    samples = [s for s in reversed(calibration.list_samples(db, tank)) if period.holds(s.time_ms)]
+    samples = calibration.list_samples(db, tank, None, *period)[::-1]
     return [JudgedSample(each, _exceeded(each, _limits(site, db, each))) for each in samples]
 
 

@@ -133,8 +133,8 @@ _SAMPLE_COLUMNS = (
 
 
 def _samples(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
-    for each in reversed(calibration.list_samples(db)):
-        if period.holds(each.time_ms) and (not tanks or each.tank in tanks):
+    for each in reversed(calibration.list_samples(db, None, None, *period)):
+        if not tanks or each.tank in tanks:
             yield each.tank, each.time_ms, each.published()
 
 

@@ -10,7 +10,6 @@ from blendwatch.quantities import ROLLED_UP
 from blendwatch.reading import Verdict
 
 VERDICTS: tuple[Verdict, ...] = get_args(Verdict)
-QUANTITIES = ROLLED_UP  # Until web/api/schemas.py takes it from quantities.py.
 
 VALID = "bx_percent IS NOT NULL AND quality != 'bad'"  # Of a reading with a valid measurement.
 
