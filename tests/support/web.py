@@ -36,8 +36,8 @@ def small_site(folder, *, tank=None, web=None, **general):
 
 
 class StillDepot:
-    def __init__(self, folder, **settings):
-        self.site = small_site(folder, **settings)
+    def __init__(self, folder, site=None, **settings):
+        self.site = site or small_site(folder, **settings)
         self.db = Database(self.site.data_dir)
         self.readings, self.alarm_states, self.actions = {}, [], []
         self.own_health = Health(0)
@@ -89,13 +89,10 @@ class StillDepot:
         users.set_token(self.db, name, digest(f"token-of-{name}"))
         return {"Authorization": f"Bearer token-of-{name}"}
 
-    def add_delivery(self, time_ms, before=(20_000, 7.0), after=(50_000, 5.8)):
-        """A settled delivery into T1, between two of (litres, Bx). By default, 30 m3 of B5."""
-        ends = [
-            deliveries.Contents(litres / 10, 15.0, litres, litres, 20.0, bx, 0.2, 840.0, 0.5)
-            for litres, bx in (before, after)
-        ]
-        gauging = deliveries.Gauging("settled", *ends, settled_ms=time_ms + HOUR_MS)
+    def add_delivery(self, time_ms, bx_after=5.8):
+        """30 m3 into T1, on top of 20 m3 of B7. By default the load is B5."""
+        ends = [deliveries.Contents(v / 10, 15.0, v, v, 20.0) for v in (20_000, 50_000)]
+        gauging = deliveries.Gauging("settled", *ends, deliveries.Change(7.0, bx_after, 0.2, 0.1))
         with self.db.transaction() as transaction:
             deliveries.save(transaction, "T1", time_ms - HOUR_MS, time_ms, gauging)
 

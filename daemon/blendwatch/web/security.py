@@ -11,6 +11,11 @@ from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from blendwatch.site.web import Web
 
 MAX_BODY_BYTES = 16_000
+MAX_FILE_BYTES = 1_000_000  # Within what nginx lets through by default.
+IMPORT_PREFIX = "/api/v1/import"
+# Neither type is one that another site's page can send without a CORS preflight.
+JSON_MEDIA_TYPE = "application/json"
+FILE_MEDIA_TYPE = "application/octet-stream"
 _PORT = re.compile(r":[0-9]+$")
 
 # The hash is that of empty text: plotly.js adds an empty <style> and fills it through the CSSOM.
@@ -51,23 +56,26 @@ class SecurityMiddleware:
                     headers.setdefault(name, value)
             await send(message)
 
-        answer = self._refusal(scope["method"], Headers(scope=scope)) or self._app
+        answer = self._refusal(scope["method"], scope["path"], Headers(scope=scope)) or self._app
         await answer(scope, receive, send_marked)
 
-    def _refusal(self, method: str, headers: Headers) -> Response | None:
+    def _refusal(self, method: str, path: str, headers: Headers) -> Response | None:
         if not self._is_ours(headers.get("host", "")):
             return refusal(400, "This host name is not known here. Add it to `hosts` under [web].")
         if "transfer-encoding" in headers:
             return refusal(411, "Send the request with a Content-Length.")
         length = int(headers.get("content-length", 0))
-        if length > MAX_BODY_BYTES:
-            return refusal(413, f"A request may have at most {MAX_BODY_BYTES} bytes.")
+        is_file = path.startswith(f"{IMPORT_PREFIX}/")
+        if length > (most := MAX_FILE_BYTES if is_file else MAX_BODY_BYTES):
+            return refusal(413, f"This request may have at most {most} bytes.")
         if method in ("GET", "HEAD"):
             return None
         if _is_cross_origin(headers):
             return refusal(403, "Another site's page may not change anything here.")
-        if length and not headers.get("content-type", "").lower().startswith("application/json"):
-            return refusal(415, "Send JSON, with Content-Type: application/json.")
+        media_type = FILE_MEDIA_TYPE if is_file else JSON_MEDIA_TYPE
+        if length and not headers.get("content-type", "").lower().startswith(media_type):
+            what = "the file itself" if is_file else "JSON"
+            return refusal(415, f"Send {what}, with Content-Type: {media_type}.")
         return None
 
     def _is_ours(self, host: str) -> bool:

@@ -12,7 +12,7 @@ def ticket(time_ms, **more):
 def test_a_ticket_is_matched_checked_rematched_and_withdrawn(still):
     first_ms, second_ms = (now().wall_ms - days * DAY_MS for days in (3, 1))
     still.add_delivery(first_ms)
-    still.add_delivery(second_ms, after=(50_000, 7.0))
+    still.add_delivery(second_ms, bx_after=7.0)
     still.serve()
     for _ in range(2):
         entered = still.ask("tanks/T1/receipts", ticket(first_ms, bx_percent="7,0", by="gate")).json

@@ -1,12 +1,14 @@
-"""Laboratory samples, calibrations and the uncertainty budget."""
+"""Laboratory samples, batches, calibrations and the uncertainty budget."""
 
 from typing import Any
 
 from fastapi import APIRouter
 from pydantic import Field
 
-from blendwatch import calibration
+from blendwatch import calibration, tracking
 from blendwatch.quantities import LABORATORY_RANGES
+from blendwatch.reports import Period, parse_period
+from blendwatch.store.lab import ALL_TIME_MS
 from blendwatch.times import now, rfc3339
 from blendwatch.web.api.common import (
     PREFIX,
@@ -17,6 +19,7 @@ from blendwatch.web.api.common import (
     RecordId,
     TankId,
     TheDepot,
+    Time,
     typed_time,
 )
 from blendwatch.web.api.quantities import Typed, si_number
@@ -52,9 +55,15 @@ class NewSample(OfFuel):
 
 
 @router.get("/tanks/{tank}/samples")
-def samples(tank_id: TankId, depot: TheDepot, limit: Limit = 1000) -> list[dict[str, Any]]:
+def samples(
+    tank_id: TankId, depot: TheDepot, limit: Limit = 1000, start: Time = None, end: Time = None
+) -> list[dict[str, Any]]:
     """Laboratory results beside what was published online at the time, newest first."""
-    return [each.published() for each in calibration.list_samples(depot.db, tank_id)[:limit]]
+    period = Period(-ALL_TIME_MS, ALL_TIME_MS)
+    if start or end:
+        period = parse_period(start, end, depot.site.zone, now().wall_ms, ALL_TIME_MS)
+    found = calibration.list_samples(depot.db, tank_id, limit, *period)
+    return [each.published() for each in found]
 
 
 @router.post("/tanks/{tank}/samples")
@@ -63,11 +72,10 @@ def add_sample(tank_id: TankId, body: NewSample, user: Operator, depot: TheDepot
     site = depot.site
     drawn_ms = typed_time("The sample's time", body.time, site)
     results, by = body.results(), body.author(user)
-    return _published(
-        calibration.add_sample(
-            site, depot.db, tank_id, drawn_ms, results, by, now().wall_ms, new_fuel=body.new_fuel
-        )
+    outcome = calibration.add_sample(
+        site, depot.db, tank_id, drawn_ms, results, by, now().wall_ms, new_fuel=body.new_fuel
     )
+    return outcome.published()
 
 
 @router.post("/samples/{sample}/accept")
@@ -76,11 +84,10 @@ def accept_sample(
 ) -> dict[str, Any]:
     """Uses a sample that was queried or withdrawn."""
     by, now_ms = body.author(user), now().wall_ms
-    return _published(
-        calibration.accept_sample(
-            depot.site, depot.db, sample, by, now_ms, body.note, body.new_fuel
-        )
+    outcome = calibration.accept_sample(
+        depot.site, depot.db, sample, by, now_ms, body.note, body.new_fuel
     )
+    return outcome.published()
 
 
 @router.post("/samples/{sample}/withdraw")
@@ -89,17 +96,15 @@ def withdraw_sample(
 ) -> dict[str, Any]:
     """Stops using a sample. It stays on record."""
     by, now_ms = body.author(user), now().wall_ms
-    return _published(
-        calibration.withdraw_sample(depot.site, depot.db, sample, by, now_ms, body.note)
-    )
+    outcome = calibration.withdraw_sample(depot.site, depot.db, sample, by, now_ms, body.note)
+    return outcome.published()
 
 
-def _published(outcome: calibration.Outcome) -> dict[str, Any]:
-    return {
-        "message": outcome.message,
-        "sample": outcome.sample.published(),
-        "calibration": outcome.record.published() if outcome.record else None,
-    }
+@router.get("/tanks/{tank}/batches")
+def batches(tank_id: TankId, depot: TheDepot, limit: Limit = 1000) -> list[dict[str, Any]]:
+    """What lay in the tank between deliveries, and whether a sample verified it, newest first."""
+    found = tracking.list_batches(depot.site, depot.db, tank_id, limit)
+    return [each.published() for each in found]
 
 
 @router.get("/tanks/{tank}/calibrations")
@@ -111,7 +116,7 @@ def calibrations(tank_id: TankId, depot: TheDepot, limit: Limit = 1000) -> list[
 @router.get("/tanks/{tank}/budget")
 def budget(tank_id: TankId, depot: TheDepot) -> dict[str, Any] | None:
     """The latest reading's uncertainties by source, largest first. Null without a usable one."""
-    found = calibration.latest_budget(depot.site, depot.db, tank_id)
+    found = tracking.latest_budget(depot.site, depot.db, tank_id)
     if found is None:
         return None
     time_ms, _, parts = found

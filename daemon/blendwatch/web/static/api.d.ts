@@ -21,7 +21,7 @@ export interface Tank {
   stale: boolean;
   time: string | null;
   verdict: Verdict;
-  condition: string;
+  quality: "good" | "uncertain" | "bad";
   too_uncertain: boolean;
   limits: { names: string[] } & Record<Bound, number | null>;
   bx_percent: number | null;
@@ -113,4 +113,15 @@ export interface Imported {
   left_out: { header: string; reason: string }[];
   notes: string[];
   rows: ImportedRow[];
+}
+
+export interface Batch {
+  start: string;
+  until: string | null;
+  cause: "level" | "step" | "ticket" | "start";
+  settled: boolean;
+  renewed_percent: number | null;
+  verified: boolean;
+  samples: number[];
+  receipts: number[];
 }

@@ -7,6 +7,7 @@ import { h } from "./lib/dom.js";
 import { depot, watch } from "./lib/live.js";
 import { alarmsPage } from "./pages/alarms.js";
 import { deliveriesPage } from "./pages/deliveries.js";
+import { importPage } from "./pages/import.js";
 import { loginPage } from "./pages/login.js";
 import { overviewPage } from "./pages/overview.js";
 import { reportsPage } from "./pages/reports.js";
@@ -17,6 +18,7 @@ const PAGES = new Map([
   ["tank", tankPage],
   ["alarms", alarmsPage],
   ["deliveries", deliveriesPage],
+  ["import", importPage],
   ["reports", reportsPage],
   ["system", systemPage],
 ]);

@@ -40,7 +40,13 @@ export function deliveryTable(deliveries, done, whenEmpty) {
       each.ticket_density_15c_kg_m3,
       each.density_uncertainty_kg_m3,
     ),
-    [result(each), remark(each.message)],
+    [
+      result(each),
+      remark(each.message),
+      remark(
+        each.tickets.length > 0 && each.ticket_bx_percent == null && "The ticket gives no Bx.",
+      ),
+    ],
     mayAct() && h("div", { class: "buttons" }, deliveryActions(each, done)),
   ];
   const density = quantity("density_15c_kg_m3").label;

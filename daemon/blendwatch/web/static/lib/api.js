@@ -1,5 +1,7 @@
 // The page's only way to the daemon.
 
+const OWN_PAGE = { "X-Requested-With": "blendwatch" };
+
 export class Refusal extends Error {
   constructor(status, message) {
     super(message);
@@ -30,6 +32,13 @@ export function get(path, query, timeoutMs = 30_000) {
 }
 
 export function send(path, body, method = "POST") {
-  const headers = { "Content-Type": "application/json", "X-Requested-With": "blendwatch" };
+  const headers = { ...OWN_PAGE, "Content-Type": "application/json" };
   return call(address(path), { method, headers, body: body && JSON.stringify(body) }, 30_000);
+}
+
+/** Posts a file's bytes. `query` is a list of pairs, since a name may be repeated. */
+export function upload(path, query, body) {
+  const headers = { ...OWN_PAGE, "Content-Type": "application/octet-stream" };
+  const url = `${address(path)}?${new URLSearchParams(query)}`;
+  return call(url, { method: "POST", headers, body }, 300_000);
 }

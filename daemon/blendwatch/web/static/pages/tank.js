@@ -3,6 +3,7 @@ import { h, render } from "../lib/dom.js";
 import { dialog, nameField } from "../lib/forms.js";
 import { depot, mayAct, refresh } from "../lib/live.js";
 import { button, panel, quiet } from "../lib/parts.js";
+import { batchesPanel } from "../tank/batches.js";
 import { budgetPanel } from "../tank/budget.js";
 import { laboratoryPanels } from "../tank/laboratory.js";
 import { presentValues } from "../tank/present-values.js";
@@ -22,11 +23,12 @@ export function tankPage(page, id, leaving) {
   const trend = trendPanel(id, leaving);
   const budget = budgetPanel(id);
   const laboratory = laboratoryPanels(id, samplesChanged);
+  const batches = batchesPanel(id);
   const tickets = ticketsPanel(id, samplesChanged);
   const sample = mayAct() && sampleForm(find(), samplesChanged);
   const side = h("div", { class: "stack side" }, sample, budget.element);
   const top = h("div", { class: "tank" }, now, trend.element, side);
-  page.append(head, top, tickets.element, ...laboratory.elements);
+  page.append(head, top, batches.element, tickets.element, ...laboratory.elements);
 
   let edits = 0;
   function samplesChanged() {
@@ -43,6 +45,7 @@ export function tankPage(page, id, leaving) {
     const version = [edits, tank.calibration];
     trend.update(tank, version);
     budget.update([version, tank.quality]);
+    batches.update(version);
     tickets.update(version);
     laboratory.update(version);
   }

@@ -13,7 +13,7 @@ export function judgement(tank) {
   const unknown = (/** @type {string} */ words) =>
     /** @type {const} */ ({ words, level: "unknown" });
   if (tank.stale) return unknown(tank.time ? "Not being read" : "No reading yet");
-  if (tank.bx_percent == null) return unknown("No usable reading");
+  if (tank.bx_percent == null || tank.quality === "bad") return unknown("No usable reading");
   if (tank.too_uncertain) return unknown("Too uncertain to judge");
   const limited = (tank.limits.bx_min ?? tank.limits.bx_max) != null;
   if (tank.verdict === "unknown" && limited) return unknown("No verdict");

@@ -43,5 +43,7 @@ export function sampleForm(tank, onAdded) {
       ? status("warning", outcome.message)
       : outcome.message;
   }
-  return panel("Add a laboratory sample", form(fields, submitButton("Add sample"), submit));
+  const fromFile = h("a", { class: "button", href: "#/import/samples" }, "Import a file");
+  const buttons = [submitButton("Add sample"), fromFile];
+  return panel("Add a laboratory sample", form(fields, buttons, submit));
 }

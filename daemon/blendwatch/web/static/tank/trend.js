@@ -41,7 +41,7 @@ export function trendPanel(id, leaving) {
       plotly(),
       get(`tanks/${id}/history`, range),
       get(`tanks/${id}/episodes`, range),
-      get(`tanks/${id}/samples`),
+      get(`tanks/${id}/samples`, range),
     ]);
     if (!wanted()) return null;
     const first = !chart.data;
