@@ -11,7 +11,7 @@ from paho.mqtt import client as paho
 from bench.history import fill
 from bench.plain_loop import write_lines
 from bench.stage import alarm_latency, stage, watch
-from blendwatch.outputs.influx.lines import reading_line
+from blendwatch.outputs.influxdb.lines import reading_line
 from blendwatch.store import Database, readings, rollups, state
 
 _TANKS = 50

@@ -18,7 +18,9 @@ class MailReceiver:
         self.url = f"mailto://127.0.0.1:{self.port}?from=depot@example.org&to=shift@example.org"
 
     def __enter__(self):
-        self._controller = Controller(self, hostname="127.0.0.1", port=self.port, ready_timeout=30)
+        self._controller = Controller(
+            self, hostname="127.0.0.1", port=self.port, ready_timeout=30, auth_require_tls=False
+        )
         self._controller.start()
         return self
 
@@ -44,6 +46,7 @@ class WebReceiver:
     def __init__(self):
         self.port = free_port()
         self.status = 200
+        self.refuses = lambda post: False
         self.posts, self.gets = [], []
         self.url = f"json://127.0.0.1:{self.port}/hook/s3cret-token"
 
@@ -53,13 +56,13 @@ class WebReceiver:
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                self.answer(receiver.posts, body)
+                self.answer(receiver.posts, body, 400 if receiver.refuses(body) else None)
 
             def do_GET(self):
                 self.answer(receiver.gets, self.path)
 
-            def answer(self, taken, item):
-                status = receiver.status
+            def answer(self, taken, item, status=None):
+                status = status or receiver.status
                 if status == 200:
                     taken.append(item)
                 self.send_response(status)

@@ -54,6 +54,12 @@ class Subscriber:
             Received(message.topic, payload, bool(message.retain), message.qos, time.time())
         )
 
+    def sync(self):
+        """Returns once all that the broker had for this subscriber has come."""
+        self._subscribed.clear()
+        self._client.subscribe("nothing/here")
+        assert self._subscribed.wait(60)
+
     def payloads(self, topic):
         return [each.payload for each in list(self.received) if each.topic == topic]
 

@@ -6,11 +6,13 @@ import pytest
 
 from bench import audit
 from bench.rig import stop_when_delivered
-from blendwatch.outputs.mqtt import probe_mqtt
-from blendwatch.outputs.mqtt.session import Message, Session
+from blendwatch.outputs.mqtt import MqttOutput
+from blendwatch.outputs.mqtt.messages import Message
+from blendwatch.outputs.mqtt.publisher import Publisher
 from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site.destinations import Mqtt
 from support import wait_until
+from support.alarms import make_site
 from support.depot import Depot
 from support.stack import ShippedBroker
 from support.subscriber import Subscriber
@@ -27,6 +29,10 @@ def broker(tmp_path):
 def settings(broker, name):
     username, password = broker.login(name)
     return {"url": broker.url, "username": username, "password": password}
+
+
+def probe(section, site_id):
+    MqttOutput.probe("mqtt", make_site(site={"id": site_id}, mqtt=section), daemon_runs=False)
 
 
 def test_five_sites_with_the_same_tank_ids_share_broker_and_database(tmp_path, broker, influxdb):
@@ -58,26 +64,29 @@ def test_five_sites_with_the_same_tank_ids_share_broker_and_database(tmp_path, b
             assert raised == ({"T1", "T2"} if site == "west" else set())
 
 
-def test_a_site_may_publish_under_its_own_id_only_and_read_nothing(broker):
-    north = Mqtt(**settings(broker, "north"))
+def test_a_site_may_publish_and_read_under_its_own_id_only(broker):
+    north = settings(broker, "north")
     with (
         Subscriber(broker, login=broker.login("reader")) as reader,
         Subscriber(broker, login=broker.login("south")) as south,
+        Subscriber(broker, "blendwatch/north/#", login=broker.login("north")) as itself,
     ):
         with pytest.raises(DeliveryError, match="Not authorized"):
-            probe_mqtt(north, "north-2")
+            probe(north, "north-2")
         with pytest.raises(DeliveryError, match="Not authorized"):
-            probe_mqtt(Mqtt(**settings(broker, "reader")), "north")
-        probe_mqtt(north, "north")
+            probe(settings(broker, "reader"), "north")
+        probe(north, "north")
         reader.wait_for("blendwatch/north/probe")
-    assert [message.topic for message in reader.received] == ["blendwatch/north/probe"]
+        itself.wait_for("blendwatch/north/probe")
+        south.sync()
+    assert {message.topic.split("/")[1] for message in reader.received} == {"north"}
     assert south.received == []
 
 
 @pytest.mark.parametrize("login", [{}, {"username": "north", "password": "not-the-one"}])
 def test_the_broker_refuses_a_missing_or_wrong_password(broker, login):
     with pytest.raises(DeliveryError, match="refused the connection"):
-        probe_mqtt(Mqtt(url=broker.url, **login), "north")
+        probe({"url": broker.url} | login, "north")
 
 
 def test_the_broker_keeps_a_long_backlog_for_an_absent_subscriber_through_a_restart(broker):
@@ -87,10 +96,10 @@ def test_the_broker_keeps_a_long_backlog_for_an_absent_subscriber_through_a_rest
     with head_office():
         pass
     topic, numbers = "blendwatch/north/T1/reading", [str(number) for number in range(3000)]
-    session = Session(Mqtt(**settings(broker, "north")), "backlog")
-    session.connect()
-    session.publish([Message(topic, number, retain=False) for number in numbers])
-    session.close(clean=True)
+    publisher = Publisher(Mqtt(**settings(broker, "north")), "north", set_aside=print)
+    publisher.connect()
+    list(publisher.in_order([Message(topic, number, retain=False) for number in numbers]))
+    publisher.disconnect(clean=True)
     broker.stop()
     broker.start()
     with head_office() as subscriber:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from pathlib import PurePath
 
-from blendwatch.alarms.board import Board
+from blendwatch.alarms.registry import AlarmRegistry
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.health import DestinationHealth, Health, InstrumentHealth, StorageHealth
 from blendwatch.site.alarms import AlarmSettings
@@ -16,8 +16,10 @@ _LOSSES_OVER_S = 3600.0  # Losses come in batches, and a batch each minute is on
 
 
 class EquipmentWatch:
-    def __init__(self, board: Board, settings: AlarmSettings) -> None:
-        self._board = board
+    """Turns the health of the daemon's parts into alarms."""
+
+    def __init__(self, registry: AlarmRegistry, settings: AlarmSettings) -> None:
+        self._registry = registry
         self.settings = settings
         self._totals: dict[tuple[str, str], tuple[int, float]] = {}
 
@@ -25,7 +27,7 @@ class EquipmentWatch:
         """`blinded` are the tanks in service that cannot be measured without this instrument."""
         subject = f"instrument:{health.id}"
         if health.category == "unknown":
-            self._board.slot(subject, "instrument_fault").no_data()
+            self._registry.get(subject, "instrument_fault").no_data()
             return
         level, detail = NORMAL, ""
         if health.category != "ok":
@@ -35,7 +37,7 @@ class EquipmentWatch:
 
     def destination(self, health: DestinationHealth, now: Moment) -> None:
         subject = f"destination:{health.name}"
-        detail = f"Nothing is reaching {health.name}; {health.backlog} waiting. {health.problem}"
+        detail = f"Delivery to {health.name} is failing; {health.backlog} waiting. {health.problem}"
         self._follow(
             subject, "destination_down", WARNING if health.problem else NORMAL, detail, now
         )
@@ -81,6 +83,11 @@ class EquipmentWatch:
         level = CRITICAL if names else NORMAL
         self._follow(subject, "store_damaged", level, detail, now, delayed=False)
 
+        # It rises as the store is opened, and only a person can tell a clone from a new name.
+        inherited = self._registry.get(subject, "store_inherited")
+        if inherited.alarm.state == "acknowledged":
+            self._registry.move(inherited, NORMAL, "", now)
+
     def _follow(
         self,
         subject: str,
@@ -92,24 +99,24 @@ class EquipmentWatch:
         kept: int = NORMAL,
         delayed: bool = True,
     ) -> None:
-        slot = self._board.slot(subject, kind)
-        slot.on_delay_s = self.settings.on_delay_s if delayed else 0
-        slot.off_delay_s = self.settings.off_delay_s
-        if (level := slot.due(found, max(found, kept), now.monotonic_s)) is not None:
-            self._board.move(slot, level, detail if level else "", now)
+        timed = self._registry.get(subject, kind)
+        timed.on_delay_s = self.settings.on_delay_s if delayed else 0
+        timed.off_delay_s = self.settings.off_delay_s
+        if (level := timed.due(found, max(found, kept), now.monotonic_s)) is not None:
+            self._registry.move(timed, level, detail if level else "", now)
 
     def _losses(
         self, subject: str, kind: str, total: int, level: int, detail: str, now: Moment
     ) -> None:
         """Active from when a running total grows until it has stood still for a while."""
-        slot = self._board.slot(subject, kind)
-        before, grew_s = self._totals.get((subject, kind), (slot.alarm.count, now.monotonic_s))
+        timed = self._registry.get(subject, kind)
+        before, grew_s = self._totals.get((subject, kind), (timed.alarm.count, now.monotonic_s))
         if total > before:
             grew_s = now.monotonic_s
-            if not slot.level:
-                self._board.move(slot, level, detail, now, total)
-        elif slot.level and now.monotonic_s - grew_s >= _LOSSES_OVER_S:
-            self._board.move(slot, NORMAL, detail, now, total)
+            if not timed.level:
+                self._registry.move(timed, level, detail, now, total)
+        elif timed.level and now.monotonic_s - grew_s >= _LOSSES_OVER_S:
+            self._registry.move(timed, NORMAL, detail, now, total)
         self._totals[subject, kind] = (total, grew_s)
 
 

@@ -1,70 +1,115 @@
 """What MQTT and InfluxDB share: every event and reading goes out in order, at least once."""
 
 import logging
+import time
 from abc import abstractmethod
+from collections.abc import Iterator
 from contextlib import suppress
 
 from blendwatch.events import Event
 from blendwatch.health import DestinationHealth
+from blendwatch.outputs.alarm_states import AlarmStates
+from blendwatch.outputs.symptoms import BacklogTrend
 from blendwatch.outputs.worker import Output
-from blendwatch.store import StoreError, positions, refusals
-from blendwatch.store.ledger import Ledger
+from blendwatch.reading import Reading
+from blendwatch.store import StoreError, positions, refusals, state
+from blendwatch.store.positions import Stream
 from blendwatch.times import now
 
 log = logging.getLogger(__name__)
 
+_EVENTS_PATIENCE_S = 5.0  # How long an alarm's present state may wait behind the journal's past.
+
 
 class Forwarder(Output):
-    def __init__(self, name: str, site_id: str, ledger: Ledger) -> None:
-        super().__init__(name, ledger)
-        self.site_id = site_id
-        positions.enrol(ledger, name)
+    """An output that gets the journal and the readings, each from a stored position."""
+
+    def prepare(self) -> None:
+        positions.enrol(self.ledger, self.name)
+        self.alarm_states = AlarmStates(self.ledger, self.name)
+        self._trend = BacklogTrend()
+        self._events_behind_s: float | None = None
+        self._from_before_start = self.ledger.latest()
+
+    @abstractmethod
+    def send(self, stream: Stream, ids: range) -> Iterator[int]:
+        """Sends one batch from the start of `ids`, and yields how far it is dealt with as it goes.
+
+        A record is dealt with once it, and all before it, are acknowledged or set aside.
+        """
+
+    def forward(self, stream: Stream) -> bool:
+        """Sends one batch. True if that made headway, and more is waiting."""
+        key = positions.position_key(self.name, stream)
+        position: int = self.ledger.get(key)
+        last_id = positions.last_id(self.ledger, stream)
+        ids = positions.next_span(self.ledger, self.name, stream, position)
+        done = ids.start - 1
+        try:
+            for done in self.send(stream, ids) if ids else ():  # noqa: B007
+                pass
+        finally:
+            self.ledger.advance(key, position, done)
+        if stream == "event":
+            behind_s = self._events_behind_s or time.monotonic()
+            self._events_behind_s = behind_s if done < last_id else None
+        return position < done < last_id
+
+    def events_in(self, ids: range, limit: int) -> list[Event]:
+        return [each for each in self.ledger.events_after(ids.start - 1, limit) if each.id in ids]
+
+    def readings_in(self, ids: range, limit: int) -> list[tuple[int, Reading]]:
+        return [row for row in self.ledger.readings_after(ids.start - 1, limit) if row[0] in ids]
 
     @property
-    @abstractmethod
-    def batch(self) -> int:
-        """How many records to send at a time."""
+    def event_position(self) -> int:
+        return int(self.ledger.get(positions.events_key(self.name)))
 
-    @abstractmethod
-    def send_events(self, events: list[Event]) -> None:
-        """Returns once each has been acknowledged or set aside."""
+    @property
+    def events_overdue(self) -> bool:
+        """Whether the journal's backlog is taking so long that present states should pass it."""
+        behind_s = self._events_behind_s
+        return behind_s is not None and time.monotonic() - behind_s > _EVENTS_PATIENCE_S
 
-    @abstractmethod
-    def send_readings_after(self, position: int) -> int:
-        """Sends one batch. Returns its last id, once each has been acknowledged or set aside."""
+    def live_readings(self) -> dict[str, Reading]:
+        """The newest reading of each tank in the site file, if it was measured in this run."""
+        return {
+            tank: reading
+            for tank, reading in self.ledger.latest().items()
+            if reading is not self._from_before_start.get(tank) and tank in self.site.tanks
+        }
 
-    def forward_events(self) -> bool:
-        """Sends one batch. True if more are waiting."""
-        key = positions.events_key(self.name)
-        position = self.ledger.get(key)
-        if events := self.ledger.events_after(position, self.batch):
-            self.send_events(events)
-            self.ledger.advance(key, position, events[-1].id)
-        return bool(events) and events[-1].id < self.ledger.last_event_id
+    @property
+    def owes_reconciliation(self) -> bool:
+        """Whether the store was restored, so that the server may know of later alarms."""
+        restored_ms = self.ledger.get(state.RESTORED_MS)
+        return bool(restored_ms != self.ledger.get(f"{self.name}.reconciled"))
 
-    def forward_readings(self) -> bool:
-        """Sends one batch. True if it could not hold all that were waiting."""
-        key = positions.readings_key(self.name)
-        position: int = self.ledger.get(key)
-        last_id = self.ledger.last_reading_id
-        if position >= last_id:
-            return False
-        sent_id = self.send_readings_after(position)
-        self.ledger.advance(key, position, sent_id)
-        return position < sent_id < last_id
+    def reconciled(self) -> None:
+        if self.owes_reconciliation:
+            self.ledger.put(f"{self.name}.reconciled", self.ledger.get(state.RESTORED_MS))
 
-    def set_aside(self, line: str, reason: str) -> None:
-        log.warning("%s: a line was refused for good, and set aside: %s", self.name, reason)
-        self.ledger.add(f"{self.name}.set_aside", 1)
+    def twin_problem(self) -> str:
+        return (
+            f"Another daemon is sending readings there as the site {self.site.id}. If a computer "
+            "was cloned, give it an `id` and an empty data folder of its own."
+        )
+
+    def set_aside(self, lines: list[str], reason: str) -> None:
+        log.warning("%s: %d refused for good, and set aside: %s", self.name, len(lines), reason)
+        self.ledger.add(f"{self.name}.set_aside", len(lines))
         self.ledger.put(f"{self.name}.last_refusal", reason)
-        with suppress(StoreError):  # It is counted even so, and must block nothing.
-            refusals.add(self.ledger.db, self.name, now().wall_ms, line, reason)
+        with suppress(StoreError):  # They are counted even so, and must block nothing.
+            refusals.add(self.ledger.db, self.name, now().wall_ms, lines, reason)
 
     def health(self) -> DestinationHealth:
+        backlog = positions.waiting(self.ledger, self.name)
+        recorded = self.ledger.last_reading_id + self.ledger.last_event_id
+        behind = self._trend.problem(time.monotonic(), recorded, backlog)
         return DestinationHealth(
             self.name,
-            self.problem,
-            backlog=positions.waiting(self.ledger, self.name),
+            self.trouble() or behind,
+            backlog=backlog,
             set_aside=self.ledger.get(f"{self.name}.set_aside", 0),
             last_refusal=self.ledger.get(f"{self.name}.last_refusal"),
             dropped=self.ledger.get(positions.dropped_key(self.name), 0),

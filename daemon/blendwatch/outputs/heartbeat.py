@@ -4,13 +4,11 @@ import http.client
 import time
 import urllib.error
 import urllib.request
-from collections.abc import Callable
 
 import blendwatch
 from blendwatch.outputs.worker import DeliveryError, Output
 from blendwatch.site import Site
 from blendwatch.site.notify import Heartbeat
-from blendwatch.store.ledger import Ledger
 
 _TIMEOUT_S = 10.0
 
@@ -31,18 +29,27 @@ def beat(heartbeat: Heartbeat) -> None:
 
 
 class HeartbeatOutput(Output):
+    """The calls of the [heartbeat] section."""
+
     first_retry_s = 1.0
     longest_retry_s = 30.0
 
-    def __init__(self, site: Site, ledger: Ledger, alive: Callable[[], bool]) -> None:
-        super().__init__("heartbeat", ledger)
+    @classmethod
+    def probe(cls, name: str, site: Site, daemon_runs: bool) -> str:
         assert site.heartbeat
-        self._heartbeat = site.heartbeat
-        self._alive = alive
+        beat(site.heartbeat)
+        return "one beat was accepted."
+
+    def prepare(self) -> None:
+        assert self.site.heartbeat
+        self._heartbeat = self.site.heartbeat
         self._next_s = time.monotonic()
 
     def step(self) -> float:
-        if time.monotonic() >= self._next_s and self._alive() and not self.stopping:
+        if time.monotonic() >= self._next_s and self.daemon_works() and not self.stopping:
             beat(self._heartbeat)
             self._next_s = time.monotonic() + self._heartbeat.interval_s
         return max(0.5, self._next_s - time.monotonic())
+
+
+OUTPUT = HeartbeatOutput

@@ -2,69 +2,76 @@
 
 import time
 from collections.abc import Callable, Iterable
-from functools import partial
+from importlib import import_module
 
 from blendwatch.health import DestinationHealth
-from blendwatch.outputs.worker import Output
+from blendwatch.outputs.worker import DeliveryError, Output
 from blendwatch.site import Site
+from blendwatch.store import positions, state
 from blendwatch.store.ledger import Ledger
 
 
+def output_class(destination: str) -> type[Output]:
+    """Each client library costs tens of megabytes, so only those in use are imported."""
+    section = destination.partition(".")[0]
+    found: type[Output] = import_module(f"blendwatch.outputs.{section}").OUTPUT
+    return found
+
+
+class _BrokenOutput(Output):
+    """Stands for an output that could not be made, so that it has an alarm."""
+
+    cause = ""
+
+    def step(self) -> float:
+        raise DeliveryError(f"It cannot be started: {self.cause}. Check the installation; reload.")
+
+    def can_serve(self, site: Site) -> bool:
+        return False
+
+
 class Outputs:
-    def __init__(self, ledger: Ledger, daemon_is_alive: Callable[[], bool]) -> None:
+    """The running output of each destination in the site file."""
+
+    def __init__(self, ledger: Ledger, daemon_works: Callable[[], bool]) -> None:
         self._ledger = ledger
-        self._daemon_is_alive = daemon_is_alive
-        self._running: dict[str, tuple[object, Output]] = {}
+        self._daemon_works = daemon_works
+        self._running: dict[str, Output] = {}
 
     def configure(self, site: Site) -> None:
-        """Starts what is new, stops what is gone, and leaves alone what has not changed."""
-        wanted = self._wanted(site)
-        running = {
-            name: (settings, output)
-            for name, (settings, output) in self._running.items()
-            if name in wanted and wanted[name][0] == settings
-        }
-        _stop(output for name, (_, output) in self._running.items() if name not in running)
-        for name, (settings, make) in wanted.items():
-            if name not in running:
-                running[name] = settings, make()
-                running[name][1].start()
-        self._running = running
+        """Starts what is new, stops what is gone, and lets what has not changed go on."""
+        kept = {name: output for name, output in self._running.items() if output.can_serve(site)}
+        _stop(output for name, output in self._running.items() if name not in kept)
+        for name in site.destinations:
+            if name in kept:
+                kept[name].site = site
+            else:
+                kept[name] = self._made(name, site)
+                kept[name].start()
+        self._running = kept
+        if self._ledger.get(state.POSITIONS_LOST):  # A destination added later has lost nothing.
+            self._ledger.put(state.POSITIONS_LOST, False)
+
+    def _made(self, name: str, site: Site) -> Output:
+        arguments = name, site, self._ledger, self._daemon_works
+        try:
+            return output_class(name)(*arguments)
+        except Exception as error:  # No destination may stop the measuring.
+            if name in site.data_destinations:
+                positions.enrol(self._ledger, name)
+            broken = _BrokenOutput(*arguments)
+            # Only an ImportError is quoted: another's text might hold a secret.
+            broken.cause = str(error) if isinstance(error, ImportError) else type(error).__name__
+            return broken
 
     def stop(self, patience_s: float = 2.5) -> None:
-        _stop((output for _, output in self._running.values()), patience_s)
+        _stop(self._running.values(), patience_s)
 
     def health(self) -> tuple[DestinationHealth, ...]:
-        return tuple(output.health() for _, output in self._running.values())
+        return tuple(output.health() for output in self._running.values())
 
     def all_alive(self) -> bool:
-        return all(output.is_alive() for _, output in self._running.values())
-
-    def _wanted(self, site: Site) -> dict[str, tuple[object, Callable[[], Output]]]:
-        # Each client library costs tens of megabytes, so only those in use are imported.
-        ledger = self._ledger
-        wanted: dict[str, tuple[object, Callable[[], Output]]] = {}
-        if site.mqtt:
-            from blendwatch.outputs.mqtt import MqttOutput
-
-            wanted["mqtt"] = site.mqtt, partial(MqttOutput, site.mqtt, site.id, ledger)
-        if site.influxdb:
-            from blendwatch.outputs.influx import InfluxOutput
-
-            wanted["influxdb"] = (
-                site.influxdb,
-                partial(InfluxOutput, site.influxdb, site.id, ledger),
-            )
-        for name in site.notify:
-            from blendwatch.outputs.notify import RouteOutput
-
-            wanted[f"notify.{name}"] = site, partial(RouteOutput, name, site, ledger)
-        if site.heartbeat:
-            from blendwatch.outputs.heartbeat import HeartbeatOutput
-
-            make = partial(HeartbeatOutput, site, ledger, self._daemon_is_alive)
-            wanted["heartbeat"] = site.heartbeat, make
-        return wanted
+        return all(output.is_alive() for output in self._running.values())
 
 
 def _stop(outputs: Iterable[Output], patience_s: float = 2.5) -> None:

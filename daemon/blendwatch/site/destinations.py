@@ -53,7 +53,7 @@ class Server(Section):
 
     @property
     def encrypted(self) -> bool:
-        return urlsplit(self.url).scheme in ("mqtts", "https")
+        return urlsplit(self.url).scheme in ("mqtts", "wss", "https")
 
     def secret(self, key: str) -> str | None:
         value = one_secret(self, key)
@@ -78,7 +78,7 @@ class Server(Section):
         if self.secret("password") and not self.username:
             raise ValueError("a password needs a `username`.")
         if self.ca_file and not self.encrypted:
-            raise ValueError("`ca_file` has no effect unless the url is mqtts:// or https://.")
+            raise ValueError("`ca_file` has no effect unless the url is mqtts, wss or https.")
         if self.encrypted:
             try:
                 self.tls_context()
@@ -93,9 +93,10 @@ class Server(Section):
 class Mqtt(Server):
     """The [mqtt] section: a broker."""
 
-    url: Annotated[str, _server_url("mqtt", "mqtts")]
+    url: Annotated[str, _server_url("mqtt", "mqtts", "ws", "wss")]
     protocol: Annotated[Literal["5", "3.1.1"], BeforeValidator(str)] = "5"
     client_id: str | None = Field(None, pattern=r"^[A-Za-z0-9_.-]{1,100}$")
+    max_rate_per_s: float | None = Field(None, ge=1, le=1e6)
     cert_file: ReadableFile | None = None
     key_file: ReadableFile | None = None
 
@@ -116,7 +117,7 @@ class Mqtt(Server):
         if self.key_file and not self.cert_file:
             raise ValueError("`key_file` needs a `cert_file`.")
         if self.cert_file and not self.encrypted:
-            raise ValueError("`cert_file` has no effect unless the url is mqtts://.")
+            raise ValueError("`cert_file` has no effect unless the url is mqtts:// or wss://.")
         return self
 
 

@@ -6,11 +6,10 @@ password strands no backlog.
 
 from typing import Literal
 
-from blendwatch.store import journal, readings
+from blendwatch.store import journal, readings, state
 from blendwatch.store.ledger import Ledger
 
 PRUNED_KEY = "pruned_id"
-LOST_KEY = "positions_lost"
 
 Stream = Literal["reading", "event"]
 STREAMS: tuple[Stream, ...] = ("reading", "event")
@@ -41,7 +40,7 @@ def enrol(ledger: Ledger, destination: str) -> None:
     for stream in STREAMS:
         key, last = position_key(destination, stream), last_id(ledger, stream)
         # With its position lost, all is sent again rather than any of it skipped.
-        first = 0 if ledger.get(LOST_KEY) else last
+        first = 0 if ledger.get(state.POSITIONS_LOST) else last
         # After damage the store may end before the position.
         ledger.put(key, min(ledger.get(key, first), last))
 

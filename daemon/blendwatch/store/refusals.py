@@ -5,10 +5,11 @@ from blendwatch.store.database import Database, Row
 MOST_KEPT = 10_000
 
 
-def add(db: Database, destination: str, time_ms: int, line: str, reason: str) -> None:
+def add(db: Database, destination: str, time_ms: int, lines: list[str], reason: str) -> None:
     with db.transaction() as transaction:
-        transaction.execute(
-            "INSERT INTO refusals VALUES (NULL, ?, ?, ?, ?)", (destination, time_ms, line, reason)
+        transaction.executemany(
+            "INSERT INTO refusals VALUES (NULL, ?, ?, ?, ?)",
+            [(destination, time_ms, line, reason) for line in lines],
         )
         transaction.execute(
             "DELETE FROM refusals WHERE id <= last_insert_rowid() - ?", (MOST_KEPT,)

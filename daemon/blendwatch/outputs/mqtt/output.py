@@ -1,117 +1,154 @@
-"""What goes to which topic, and what is retained."""
+"""Sends the journal and the readings in order, and keeps what the broker retains true."""
 
-import json
-import os
-from collections.abc import Sequence
-from contextlib import suppress
+import time
+from collections.abc import Iterator
+from math import inf
 
-from blendwatch.events import Event
+from blendwatch.outputs.alarm_states import AlarmKey, disowned, possible_alarms
 from blendwatch.outputs.forwarder import Forwarder
-from blendwatch.outputs.mqtt.session import Message, Session
-from blendwatch.outputs.worker import DeliveryError
-from blendwatch.site.destinations import Mqtt
-from blendwatch.store.ledger import Ledger
+from blendwatch.outputs.mqtt.messages import (
+    Message,
+    event_message,
+    reading_message,
+    status_message,
+    topic,
+)
+from blendwatch.outputs.mqtt.probe import probe_broker
+from blendwatch.outputs.mqtt.publisher import Publisher
+from blendwatch.outputs.mqtt.survey import Survey
+from blendwatch.site import Site
+from blendwatch.store.positions import Stream
+from blendwatch.times import now
 
-_as_json = json.JSONEncoder(allow_nan=False, separators=(",", ":")).encode
+_TWIN_GONE_S = 120.0  # Or three of the site's longest intervals.
+_OUTBID_TWIN_EVERY_S = 30.0
 
 
 class MqttOutput(Forwarder):
-    def __init__(self, settings: Mqtt, site_id: str, ledger: Ledger) -> None:
-        super().__init__("mqtt", site_id, ledger)
-        self._settings = settings
-        self._session: Session | None = None
-        self._owes_alarm_states = True
-        self._from_before_start = ledger.latest()
+    """Delivery to the broker of the [mqtt] section."""
 
-    @property
-    def batch(self) -> int:
-        """Small, because an alarm waits for the batch that is under way."""
-        return 10 if self.problem else 200
+    @classmethod
+    def probe(cls, name: str, site: Site, daemon_runs: bool) -> str:
+        return probe_broker(site, daemon_runs)
+
+    def prepare(self) -> None:
+        super().prepare()
+        assert self.site.mqtt
+        self._publisher = Publisher(self.site.mqtt, self.site.id, self.set_aside)
+        self._survey = Survey(self.site.id)
+        self._tanks_key = f"{self.name}.retained_tanks"
+        self._states_sent: tuple[int, int] | None = None
+        self._states_renewed_s = -inf
+        self._doubted: list[AlarmKey] | None = None
 
     def step(self) -> float:
-        if self._session:
-            self._session.keep_alive()
-        else:
-            self._connect()
-        if self.forward_events():
+        self._keep_connected()
+        more_events = self.forward("event")
+        if more_events and not self.events_overdue:
             return 0
-        if self._owes_alarm_states:
-            # The broker may have lost what it retained. These repeats keep their ids.
-            released = self.ledger.last_event_id
-            self.send_events([e for e in self.ledger.newest_events() if e.id <= released])
-            self._owes_alarm_states = False
-        return 0 if self.forward_readings() else 1.0
+        self._retain_alarm_states()
+        more_readings = self.forward("reading")
+        if self._publisher.problem() and not more_readings:
+            # One tank's readings may be refused, and the others' newest need not wait for them.
+            live = [reading_message(self.site.id, each) for each in self.live_readings().values()]
+            self._survey.note_own(live)
+            self._publisher.retain(live)
+        more_doubts = self._remove_what_is_outlived()
+        return 0 if more_events or more_readings or more_doubts else 1.0
 
-    def send_events(self, events: list[Event]) -> None:
-        newest = {event.id for event in self.ledger.newest_events()}
-        self._publish(
-            [
-                Message(
-                    f"blendwatch/{self.site_id}/{event.alarm.subject}/alarm/{event.alarm.kind}",
-                    _as_json(event.published(self.site_id)),
-                    retain=event.id in newest,
-                )
-                for event in events
-            ]
-        )
+    def obstacle(self) -> str | None:
+        return self._publisher.problem() or (self.twin_problem() if self._has_twin() else None)
 
-    def send_readings_after(self, position: int) -> int:
-        rows = self.ledger.readings_after(position, self.batch)
-        live = {
-            tank: reading.seq
-            for tank, reading in self.ledger.latest().items()
-            if reading is not self._from_before_start.get(tank)
-        }
-        self._publish(
-            [
-                Message(
-                    f"blendwatch/{self.site_id}/{reading.tank}/reading",
-                    _as_json(reading.published(self.site_id)),
-                    retain=live.get(reading.tank) == reading.seq,
-                )
-                for _, reading in rows
-            ]
-        )
-        return rows[-1][0] if rows else position
+    def send(self, stream: Stream, ids: range) -> Iterator[int]:
+        site_id, batch = self.site.id, self._publisher.batch
+        if stream == "event":
+            newest = {event.id for event in self.ledger.newest_events()}
+            messages = {
+                event.id: event_message(site_id, event, retain=event.id in newest)
+                for event in self.events_in(ids, batch)
+            }
+        else:
+            live = {(tank, reading.seq) for tank, reading in self.live_readings().items()}
+            messages = {
+                number: reading_message(site_id, each, retain=(each.tank, each.seq) in live)
+                for number, each in self.readings_in(ids, batch)
+            }
+            self._survey.note_own(messages.values())
+        if not messages:
+            yield ids[-1]
+        numbers = iter(messages)
+        for _ in self._publisher.in_order(list(messages.values())):
+            yield next(numbers)
 
     def disconnect(self, clean: bool) -> None:
-        if not self._session:
+        if self._publisher.session:
+            self._survey.end(self._publisher.session)
+        self._publisher.disconnect(clean)
+
+    def _keep_connected(self) -> None:
+        online = [status_message(self.site.id, "online")]
+        if session := self._publisher.session:
+            session.keep_alive()
+            self._survey.take_in(session)
+            if (
+                self._has_twin()
+                and time.monotonic() > self._states_renewed_s + _OUTBID_TWIN_EVERY_S
+            ):
+                self._renew_states()  # The twin may have overwritten them.
+            self._publisher.retain(online)
+        else:
+            session = self._publisher.connect()
+            self._renew_states()  # The broker may have lost them.
+            self._doubted = None
+            self._publisher.retain(online)
+            self._survey.begin(session)
+
+    def _renew_states(self) -> None:
+        self._publisher.retained.clear()
+        self._states_sent, self._states_renewed_s = None, time.monotonic()
+
+    def _has_twin(self) -> bool:
+        if (silent_s := time.monotonic() - self._survey.twin_heard_s) == inf:
+            return False
+        return silent_s < max(_TWIN_GONE_S, *(3 * t.interval_s for t in self.site.tanks.values()))
+
+    def _retain_alarm_states(self) -> None:
+        """Repeats keep their ids. While the journal is stuck or long, states go ahead of it."""
+        position = self.event_position
+        if self._states_sent == (position, self.ledger.last_event_id):
             return
-        said_offline = False
-        if clean:
-            with suppress(DeliveryError):
-                self._publish([self._status("offline")])
-                said_offline = True
-        self._session.close(clean=said_offline)
-        self._session = None
+        passing = self.events_overdue or self._publisher.problem()
+        up_to_id = self.ledger.last_event_id if passing else position
+        states = [each for each in self.alarm_states.present().values() if each.id <= up_to_id]
+        if self._publisher.retain([event_message(self.site.id, each) for each in states]):
+            self._states_sent = position, up_to_id
 
-    def _connect(self) -> None:
-        client_id = self._settings.client_id or f"blendwatch-{self.site_id}"
-        self._session = Session(self._settings, client_id, will=self._status("offline"))
-        self._session.connect()
-        self._publish([self._status("online")])
-        self._owes_alarm_states = True
+    def _remove_what_is_outlived(self) -> bool:
+        """Ends a batch of the alarms that the depot does not have. True if more are waiting."""
+        if not self._survey.complete or self._has_twin():
+            return False
+        self._remove_readings_of_former_tanks()
+        if self._doubted is None:
+            blind = self.owes_reconciliation and not self._survey.readable
+            self._doubted = list(possible_alarms(self.site)) if blind else []
+        self._doubted += self._survey.standing_alarms
+        self._survey.standing_alarms.clear()
+        if self._doubted:
+            keys, present = self._doubted[: self._publisher.batch], self.alarm_states.present()
+            ends = [disowned(key, now().wall_ms) for key in keys if key not in present]
+            sent = self._publisher.retain([event_message(self.site.id, each) for each in ends])
+            if sent or self._publisher.problem():  # What may not be written was never retained.
+                del self._doubted[: len(keys)]
+        if not self._doubted:
+            self.reconciled()
+        return bool(self._doubted)
 
-    def _status(self, word: str) -> Message:
-        return Message(f"blendwatch/{self.site_id}/status", word, retain=True)
-
-    def _publish(self, messages: Sequence[Message]) -> None:
-        assert self._session
-        # Some brokers hang up as they refuse, and the reason is lost if more is on its way.
-        for message, reason in self._session.publish(messages, singly=bool(self.problem)):
-            self.set_aside(f"{message.topic} {message.payload}", reason)
-
-
-def probe_mqtt(settings: Mqtt, site_id: str) -> str:
-    """Logs in and publishes a note, under a client id that cannot displace the daemon's."""
-    topic = f"blendwatch/{site_id}/probe"
-    session = Session(settings, f"blendwatch-{site_id}-probe-{os.getpid()}")
-    try:
-        session.connect()
-        for _, reason in session.publish([Message(topic, "probe", retain=False)]):
-            raise DeliveryError(f"{settings.url} refused {topic}: {reason}.")
-    finally:
-        session.close(clean=True)
-    if settings.protocol == "5":
-        return f"{settings.url} accepted a message on {topic}."
-    return f"{settings.url} acknowledged {topic}. MQTT 3.1.1 cannot show whether it was allowed."
+    def _remove_readings_of_former_tanks(self) -> None:
+        known = {*self.ledger.get(self._tanks_key, ()), *self._survey.tanks}
+        if known == self.site.tanks.keys():
+            return
+        former = known.difference(self.site.tanks)
+        removals = [Message(topic(self.site.id, tank, "reading"), "", True) for tank in former]
+        if self._publisher.retain(removals):
+            self._survey.tanks.clear()
+            self.ledger.put(self._tanks_key, sorted(self.site.tanks))

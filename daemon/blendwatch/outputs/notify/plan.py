@@ -16,6 +16,8 @@ Reason = Literal["new", "overdue", "reminder", "cleared"]
 
 
 class Notice(NamedTuple):
+    """One thing to say about one alarm."""
+
     reason: Reason
     alarm: Alarm
 
@@ -33,9 +35,26 @@ class Followed:
 
 @dataclass(frozen=True)
 class Memory:
+    """What a route has dealt with and said. It is stored as JSON."""
+
     position: int = 0  # The last journal entry that has been dealt with.
     followed: dict[str, Followed] = field(default_factory=dict)
     sent_ms: tuple[int, ...] = ()  # The times of the last few messages.
+
+    def owing(self, notices: Iterable[Notice]) -> Self:
+        """This memory, with the news that a message had no room for still to be told."""
+        keys = {_key(notice.alarm) for notice in notices if notice.reason in ("new", "overdue")}
+        followed = {
+            key: replace(each, owed=True) if key in keys else each
+            for key, each in self.followed.items()
+        }
+        return replace(self, followed=followed)
+
+    def skipping_to(self, position: int, newest: Iterable[Event]) -> Self:
+        """This memory past withheld entries, less the alarms on which those have the last word."""
+        overtaken = {_key(event.alarm) for event in newest if self.position < event.id <= position}
+        followed = {key: each for key, each in self.followed.items() if key not in overtaken}
+        return replace(self, position=position, followed=followed)
 
     def no_later_than(self, now_ms: int) -> Self:
         """After the clock is set back, times from the future would silence the route."""
@@ -51,6 +70,8 @@ class Memory:
 
 
 class Planner:
+    """Decides what one route sends, from the journal and its memory."""
+
     def __init__(self, name: str, site: Site) -> None:
         self._route: Route = site.notify[name]
         self._own_subject = f"destination:notify.{name}"
@@ -136,7 +157,7 @@ class Planner:
 
     def _asks(self, alarm: Alarm) -> bool:
         """Whether the alarm waits for an acknowledgement, and is one for this route."""
-        if alarm.state != "unacknowledged" or alarm.subject == self._own_subject:
+        if alarm.state != "unacknowledged" or alarm.replayed or alarm.subject == self._own_subject:
             return False
         if self._route.severity == "critical" and alarm.severity != "critical":
             return False

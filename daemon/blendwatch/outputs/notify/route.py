@@ -1,40 +1,62 @@
 """One route as an output: it sends what is due, and only then remembers having done so."""
 
+from contextlib import suppress
 from dataclasses import asdict
+from functools import partial
 from typing import NamedTuple
 
 from pydantic import TypeAdapter, ValidationError
 
+from blendwatch.events import Event
 from blendwatch.health import DestinationHealth
-from blendwatch.outputs.notify import channel
-from blendwatch.outputs.notify.plan import Memory, Planner
-from blendwatch.outputs.notify.wording import Message, compose
+from blendwatch.outputs.alarm_states import AlarmStates
+from blendwatch.outputs.notify.causes import MessageRefusedError, RefusedError
+from blendwatch.outputs.notify.channel import Channel
+from blendwatch.outputs.notify.plan import Memory, Notice, Planner
+from blendwatch.outputs.notify.wording import Message, compose, trial
 from blendwatch.outputs.worker import Output
 from blendwatch.site import Site
-from blendwatch.store.ledger import Ledger
+from blendwatch.site.notify import Route
+from blendwatch.store import positions
 from blendwatch.times import now
 
 _BATCH = 2000
 _LOOK_AGAIN_S = 1.0
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 10.0, 3600.0
+_SHORTER = (1000, 100)  # Lengths to try where a message is refused within what Apprise allows.
 
 
 class _Refusal(NamedTuple):
-    message: Message
+    notices: list[Notice]
     problem: str
     time_s: float
     pause_s: float
 
 
+def _route_of(name: str, site: Site) -> Route:
+    return site.notify[name.partition(".")[2]]
+
+
 class RouteOutput(Output):
+    """The messages of one [notify.X] section."""
+
     # Mail servers lock an account out after many quick failures.
     first_retry_s = 1.0
     longest_retry_s = 60.0
 
-    def __init__(self, name: str, site: Site, ledger: Ledger) -> None:
-        super().__init__(f"notify.{name}", ledger)
-        self._site, self._route = site, site.notify[name]
-        self._planner = Planner(name, site)
+    @classmethod
+    def check(cls, name: str, site: Site) -> None:
+        Channel(_route_of(name, site))
+
+    @classmethod
+    def probe(cls, name: str, site: Site, daemon_runs: bool) -> str:
+        service = Channel(_route_of(name, site)).name
+        return f"{service}. Nothing was sent: `blendwatch notify test` does that."
+
+    def prepare(self) -> None:
+        self._route = _route_of(self.name, self.site)
+        self._planner = Planner(self.name.partition(".")[2], self.site)
+        self._channel: Channel | None = None
         self._key = f"{self.name}.memory"
         self._seen_id = -1
         self._look_at_s = 0.0
@@ -56,21 +78,23 @@ class RouteOutput(Output):
         self._memory = memory
         self.ledger.put(self._key, asdict(memory))
 
+    def can_serve(self, site: Site) -> bool:
+        return site == self.site
+
     def health(self) -> DestinationHealth:
-        waiting = self.ledger.last_event_id - self._memory.position
-        return DestinationHealth(self.name, self.problem, backlog=max(0, waiting))
+        waiting = positions.count_after(self.ledger, self.name, "event", self._memory.position)
+        return DestinationHealth(self.name, self.trouble(), backlog=waiting)
 
     def step(self) -> float:
         moment, last_id = now(), self.ledger.last_event_id
         if last_id == self._seen_id and moment.monotonic_s < self._look_at_s:
             return _LOOK_AGAIN_S  # Woken by a reading.
-        if self._seen_id < 0:
-            channel.check_route(self._route)  # A wrong url shows now, not at the first alarm.
-        events = self.ledger.events_after(self._memory.position, _BATCH)
-        more = len(events) == _BATCH
+        # A wrong url shows now, not at the first alarm.
+        channel = self._channel = self._channel or Channel(self._route)
+        events, more = self._unread()
         notices, memory = self._planner.plan(self._memory, events, moment.wall_ms, hurry=more)
         if notices:
-            self._send(compose(self._site, notices), moment.monotonic_s)
+            memory = memory.owing(self._send(channel, notices, moment.monotonic_s).left_out)
         if memory != self._memory:
             self._remember(memory)
         if notices:
@@ -80,16 +104,51 @@ class RouteOutput(Output):
         self._seen_id, self._look_at_s = last_id, moment.monotonic_s + _LOOK_AGAIN_S
         return _LOOK_AGAIN_S
 
-    def _send(self, message: Message, time_s: float) -> None:
+    def _unread(self) -> tuple[list[Event], bool]:
+        """The next entries of the journal, and whether more come after them."""
+        last_id = self.ledger.last_event_id
+        ids = positions.next_span(self.ledger, self.name, "event", self._memory.position)
+        if ids.start - 1 > self._memory.position:
+            self._remember(self._memory.skipping_to(ids.start - 1, self.ledger.newest_events()))
+        events = [e for e in self.ledger.events_after(ids.start - 1, _BATCH) if e.id in ids]
+        more = bool(events) and events[-1].id < last_id
+        if more and self._refusal:
+            # Some recipients may be getting it, and their news must not wait behind this batch.
+            present = AlarmStates(self.ledger, self.name).present().values()
+            events += sorted((e for e in present if e.id > events[-1].id), key=lambda e: e.id)
+        return events, more
+
+    def _send(self, channel: Channel, notices: list[Notice], time_s: float) -> Message:
         """A refused message is repeated ever more rarely: its other recipients get every copy."""
+        lengths = [channel.most_characters, *(n for n in _SHORTER if n < channel.most_characters)]
+        forms = [
+            compose(self.site, notices, partial(channel.fits, most_characters=n)) for n in lengths
+        ]
         pause_s = _FIRST_PAUSE_S
-        if (refusal := self._refusal) and refusal.message == message:
+        if (refusal := self._refusal) and refusal.notices == notices:
             if time_s < refusal.time_s + refusal.pause_s:
-                raise channel.RefusedError(refusal.problem)
+                raise RefusedError(refusal.problem)
             pause_s = min(4 * refusal.pause_s, _LONGEST_PAUSE_S)
         self._refusal = None
         try:
-            channel.send(self._route, message)
-        except channel.RefusedError as error:
-            self._refusal = _Refusal(message, str(error), time_s, pause_s)
+            return _send_first_accepted(channel, list(dict.fromkeys(forms)))
+        except RefusedError as error:
+            self._refusal = _Refusal(notices, str(error), time_s, pause_s)
             raise
+
+
+def _send_first_accepted(channel: Channel, forms: list[Message]) -> Message:
+    for message in forms[:-1]:
+        with suppress(MessageRefusedError):
+            channel.send(message)
+            return message
+    channel.send(forms[-1])
+    return forms[-1]
+
+
+def send_test(site: Site, route: str, by: str) -> None:
+    """Raises a BlendwatchError if the route does not take it."""
+    channel = Channel(site.notify[route])
+    channel.send(
+        trial(site, route, by, partial(channel.fits, most_characters=channel.most_characters))
+    )

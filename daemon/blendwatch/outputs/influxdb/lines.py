@@ -4,6 +4,18 @@ from blendwatch.events import Event
 from blendwatch.quantities import QUANTITIES
 from blendwatch.reading import Reading
 
+FIELD_TYPES = {
+    "tank": {
+        **dict.fromkeys((*QUANTITIES, "bx_min_percent", "bx_max_percent"), "float"),
+        **dict.fromkeys(("cloud_risk", "verdict", "quality", "flags"), "string"),
+        **dict.fromkeys(("calibration", "seq"), "integer"),
+    },
+    "alarm": {
+        **dict.fromkeys(("change", "state", "severity", "message", "author", "note"), "string"),
+        "id": "integer",
+        "active": "boolean",
+    },
+}
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": " ", "\r": " "})
 
 
@@ -35,10 +47,10 @@ def reading_line(site: str, reading: Reading) -> str:
     return f"tank,site={site},tank={reading.tank} {','.join(fields)} {stamp}"
 
 
-def event_line(site: str, event: Event) -> str:
+def event_line(site: str, event: Event, change: str | None = None) -> str:
     alarm = event.alarm
     texts = {
-        "change": event.change,
+        "change": change or event.change,
         "state": alarm.state,
         "severity": alarm.severity,
         "message": alarm.message,
@@ -49,3 +61,7 @@ def event_line(site: str, event: Event) -> str:
     fields += [f'{name}="{text.translate(_ESCAPES)}"' for name, text in texts.items() if text]
     tags = f"kind={alarm.kind},site={site},subject={alarm.subject}"
     return f"alarm,{tags} {','.join(fields)} {_timestamp_ns(event.time_ms, event.id)}"
+
+
+def line_time_ns(line: str) -> int:
+    return int(line.rpartition(" ")[2])

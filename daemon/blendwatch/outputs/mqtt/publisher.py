@@ -1,0 +1,145 @@
+"""Publishing that outlives connections: it keeps the pace, and steps round refused messages."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import suppress
+from itertools import takewhile
+from typing import NamedTuple
+
+from blendwatch.outputs.mqtt.messages import Message, status_message
+from blendwatch.outputs.mqtt.pace import Pace
+from blendwatch.outputs.mqtt.session import Answer, ConnectionLostError, Session
+from blendwatch.outputs.worker import DeliveryError
+from blendwatch.site.destinations import Mqtt
+
+_LARGEST_BATCH = 200  # An alarm waits for the batch that is under way.
+_AFTER_REFUSAL_S, _AFTER_HANG_UP_S = 2.0, 10.0  # How long until a refused message is tried again.
+_HOLD_LAPSES_S = 15.0  # A refused message that is not tried again by then is no longer wanted.
+_QUOTA_PAUSE_S = 1.0
+
+
+class _Hold(NamedTuple):
+    problem: str
+    until_s: float
+
+
+def _hold_key(message: Message) -> tuple[str, str]:
+    """Readings are all alike to a broker, but an alarm's next state deserves a try of its own."""
+    return message.topic, "" if message.is_reading else message.payload
+
+
+def client_id(settings: Mqtt, site_id: str) -> str:
+    return settings.client_id or f"blendwatch-{site_id}"
+
+
+class Publisher:
+    """One site's messages to one broker. `set_aside` gets those that it will never take."""
+
+    def __init__(
+        self, settings: Mqtt, site_id: str, set_aside: Callable[[list[str], str], None]
+    ) -> None:
+        self.session: Session | None = None
+        self.retained: dict[str, str] = {}  # By topic: what this connection has had retained.
+        self._settings = settings
+        self._site_id = site_id
+        self._set_aside = set_aside
+        self._pace = Pace(settings.max_rate_per_s)
+        self._holds: dict[tuple[str, str], _Hold] = {}
+        self._lost_on: tuple[str, str] | None = None
+
+    @property
+    def batch(self) -> int:
+        """How many messages go in about a second."""
+        return max(1, int(min(self._pace.per_s(time.monotonic()), _LARGEST_BATCH)))
+
+    def problem(self) -> str | None:
+        """Why some message is held back."""
+        lapsed_s = time.monotonic() - _HOLD_LAPSES_S
+        self._holds = {key: hold for key, hold in self._holds.items() if hold.until_s > lapsed_s}
+        return next((hold.problem for hold in self._holds.values()), None)
+
+    def connect(self) -> Session:
+        will = status_message(self._site_id, "offline")
+        self.retained = {}
+        self.session = Session(
+            self._settings, client_id(self._settings, self._site_id), will, self._pace
+        )
+        try:
+            self.session.connect()
+        except DeliveryError:
+            self._pace.forget()
+            self._lost_on = None
+            raise
+        return self.session
+
+    def disconnect(self, clean: bool) -> None:
+        if not self.session:
+            return
+        said_offline = False
+        if clean:
+            with suppress(DeliveryError):
+                said_offline = self.retain([status_message(self._site_id, "offline")])
+        self.session.close(clean=said_offline)
+        self.session = None
+
+    def in_order(self, messages: Sequence[Message]) -> Iterator[Message]:
+        """Yields each message once it is dealt with, and ends before the first that is not."""
+        if self._holds and messages:
+            hold = self._holds.get(_hold_key(messages[0]))
+            if hold:
+                messages = messages[:1] if time.monotonic() >= hold.until_s else []
+            else:
+                messages = list(takewhile(lambda m: _hold_key(m) not in self._holds, messages))
+        assert self.session
+        try:
+            for answer in self.session.publish(messages):
+                if self._dealt_with(answer):
+                    yield answer.message
+        except ConnectionLostError as error:
+            if error.unanswered:
+                self._lost(error.unanswered, str(error))
+            raise
+
+    def retain(self, messages: Sequence[Message]) -> bool:
+        """Publishes those not yet retained, passing any that is refused. True if none was."""
+        owed = [each for each in messages if self.retained.get(each.topic) != each.payload]
+        while owed:
+            owed = owed[max(1, len(list(self.in_order(owed)))) :]
+        return all(self.retained.get(each.topic) == each.payload for each in messages)
+
+    def _dealt_with(self, answer: Answer) -> bool:
+        message, time_s = answer.message, time.monotonic()
+        refused = f"{self._settings.url} refused {message.topic}: {answer.reason}."
+        if answer.outcome == "not_now":
+            hold = _Hold(f"{refused} Check the broker's access list.", time_s + _AFTER_REFUSAL_S)
+            self._holds[_hold_key(message)] = hold
+            return False
+        if answer.outcome == "too_fast":
+            if not self._pace.over_quota(time_s):
+                raise DeliveryError(f"{refused} Check the broker's quotas.")
+            time.sleep(_QUOTA_PAUSE_S)
+            return False
+        if answer.outcome == "never":
+            self._set_aside([f"{message.topic} {message.payload}"], f"{answer.reason}.")
+        if message.retain:
+            self.retained[message.topic] = message.payload
+        if self._holds or self._lost_on:
+            self._holds.pop(_hold_key(message), None)
+            if self._lost_on == _hold_key(message):
+                self._lost_on = None
+        return True
+
+    def _lost(self, message: Message, problem: str) -> None:
+        """A broker that cannot say no hangs up. Twice on one message, that is taken for a no."""
+        key, time_s = _hold_key(message), time.monotonic()
+        if key == self._lost_on or key in self._holds:
+            hold = _Hold(f"At {message.topic}, {problem}", time_s)
+            # Each try costs a connection, so all wait, and the other topics have their turn.
+            self._holds = {
+                each: held._replace(until_s=time_s + _AFTER_HANG_UP_S)
+                for each, held in ({key: hold} | self._holds).items()
+            }
+            self._pace.forget()
+        else:
+            self._pace.lost(time_s)
+        self._lost_on = key

@@ -1,0 +1,33 @@
+"""Outputs in the test's own process, over a store that the test fills by hand."""
+
+from contextlib import contextmanager
+
+from blendwatch.events import Alarm, Event
+from blendwatch.outputs.manager import output_class
+from blendwatch.times import now
+from support.alarms import make_site
+
+
+def make_output(ledger, name, section, tanks=("T1", "T2"), site_id="north"):
+    site = make_site(tanks, site={"id": site_id}, **{name: section})
+    return output_class(name)(name, site, ledger)
+
+
+@contextmanager
+def running(output):
+    output.start()
+    try:
+        yield output
+    finally:
+        output.stop()
+        output.join(60)
+
+
+def record_alarm(ledger, subject="T1", kind="bx_high", *, stands=True, time_ms=None, **fields):
+    """One journal entry, which raises a critical alarm or ends it."""
+    state = "unacknowledged" if stands else "normal"
+    alarm = Alarm(
+        subject, kind, stands, state, **{"severity": "critical", "message": "Bx."} | fields
+    )
+    event = Event(time_ms or now().wall_ms, "raised" if stands else "cleared", alarm)
+    return ledger.record([], [event])[0]

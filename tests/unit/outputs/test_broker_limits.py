@@ -1,0 +1,171 @@
+"""A real Mosquitto, with the limits and the ways in that hosted brokers have."""
+
+import pytest
+
+from blendwatch.outputs.mqtt import MqttOutput
+from blendwatch.outputs.mqtt.pace import Pace
+from blendwatch.outputs.worker import DeliveryError
+from support import free_port, wait_until
+from support.alarms import make_site
+from support.outputs import make_output, record_alarm, running
+from support.proxy import Proxy
+from support.records import record_readings
+from support.relay import BrokerRelay
+from support.servers import Mosquitto
+from support.subscriber import Subscriber
+from support.tls import Certificates
+
+T1, T2 = "blendwatch/north/T1/reading", "blendwatch/north/T2/reading"
+BX_HIGH = "blendwatch/north/T1/alarm/bx_high"
+
+
+def through(relay, ledger, **settings):
+    return make_output(ledger, "mqtt", {"url": f"mqtt://127.0.0.1:{relay.port}"} | settings)
+
+
+@pytest.mark.parametrize("excess", ["discard", "quota", "hang up"])
+def test_a_backlog_drains_through_a_rate_limit_and_little_is_sent_twice(broker, ledger, excess):
+    with BrokerRelay(broker.port, 200, excess) as relay, Subscriber(broker, T1) as subscriber:
+        output = through(relay, ledger, timeout_s=1)
+        record_readings(ledger, 1000)
+        with running(output):
+            wait_until(lambda: not output.health().backlog)
+        subscriber.wait_for(T1, lambda reading: reading["seq"] == 1000)
+    seqs = [reading["seq"] for reading in subscriber.payloads(T1)]
+    assert set(seqs) == set(range(1, 1001))
+    assert relay.over_rate > 0 and relay.connections <= 5 and len(seqs) < 1400
+
+
+def test_a_stated_rate_is_never_exceeded(broker, ledger):
+    with BrokerRelay(broker.port, rate=100) as relay:
+        output = through(relay, ledger, max_rate_per_s=90)
+        record_readings(ledger, 150)
+        with running(output):
+            wait_until(lambda: not output.health().backlog)
+    assert (relay.over_rate, relay.connections) == (0, 1)
+
+
+def burst(pace, time_s, accepted):
+    pace.connected(time_s)
+    for _ in range(accepted):
+        pace.accepted(time_s)
+    pace.lost(time_s)
+
+
+def test_the_pace_drops_at_the_second_loss_rises_again_and_is_forgotten_in_an_outage():
+    pace = Pace(None)
+    burst(pace, 1000, 100)
+    assert pace.per_s(1000) > 1e9
+    burst(pace, 1002, 100)
+    assert [pace.per_s(1002), pace.per_s(1062)] == pytest.approx([70, 140])
+    pace.forget()
+    assert pace.per_s(1062) > 1e9
+
+
+def test_a_critical_alarm_passes_a_long_journal(broker, ledger, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.forwarder._EVENTS_PATIENCE_S", 0.1)
+    output = make_output(ledger, "mqtt", {"url": broker.url, "max_rate_per_s": 5})
+    for number in range(100):
+        record_alarm(ledger, "T2", stands=bool(number % 2))
+    record_alarm(ledger)
+    with Subscriber(broker) as subscriber, running(output):
+        assert subscriber.wait_for(BX_HIGH)["active"]
+        assert output.health().backlog > 0
+
+
+def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger):
+    acl = "topic read #\ntopic write blendwatch/north/status\ntopic write blendwatch/north/T1/#\n"
+    with Mosquitto(tmp_path / "m", acl=acl) as broker, Subscriber(broker.start()) as subscriber:
+        output = make_output(ledger, "mqtt", {"url": broker.url})
+        record_alarm(ledger, "T2")
+        record_readings(ledger, 3, "T2")
+        with running(output):
+            wait_until(lambda: "Not authorized" in (output.health().problem or ""))
+            record_alarm(ledger)
+            record_readings(ledger, 1)
+            assert subscriber.wait_for(BX_HIGH)["active"] and subscriber.wait_for(T1)
+            assert output.health().backlog == 6
+            (broker.folder / "acl").write_text("topic readwrite #\n")
+            broker.process.send_signal(1)
+            wait_until(lambda: not output.health().backlog)
+        subscriber.wait_for(T2, lambda reading: reading["seq"] == 2)
+
+
+def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state(broker, ledger):
+    with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
+        relay.forbidden = lambda packet: len(packet) > 2000
+        output = through(relay, ledger, protocol="3.1.1")
+        record_alarm(ledger, severity="warning", message="x" * 2000)
+        record_alarm(ledger)
+        record_readings(ledger, 3)
+        with running(output):
+            assert subscriber.wait_for(BX_HIGH)["severity"] == "critical"
+            subscriber.wait_for(T1, lambda reading: reading["seq"] == 3)
+            wait_until(lambda: f"At {BX_HIGH}" in (output.health().problem or ""))
+
+
+def test_a_broker_that_hangs_up_on_any_subscription_is_served_without(broker, ledger, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._AFTER_HANG_UP_S", 0.5)
+    with BrokerRelay(broker.port) as relay:
+        relay.forbidden = lambda packet: packet[0] >> 4 == 8
+        output = through(relay, ledger)
+        record_readings(ledger, 3)
+        with running(output):
+            wait_until(lambda: not output.health().backlog and not output.health().problem)
+    assert relay.connections == 3
+
+
+@pytest.mark.parametrize(("scheme", "host"), [("ws", "127.0.0.1"), ("wss", "broker.example")])
+def test_websockets_directly_and_through_a_proxy(tmp_path, ledger, monkeypatch, scheme, host):
+    port, settings = free_port(), {}
+    listener = f"listener {port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n"
+    if scheme == "wss":
+        tls = Certificates(tmp_path / "tls", host)
+        listener += f"certfile {tls.server}\nkeyfile {tls.server}\n"
+        settings = {"ca_file": str(tls.ca)}
+    with (
+        Mosquitto(tmp_path / "m", extra=listener) as broker,
+        Subscriber(broker.start()) as subscriber,
+        Proxy(monkeypatch, "depot:p%40ss@") as proxy,
+    ):
+        output = make_output(ledger, "mqtt", {"url": f"{scheme}://{host}:{port}/mqtt"} | settings)
+        record_readings(ledger, 500)
+        with running(output):
+            subscriber.wait_for(T1, lambda reading: reading["seq"] == 500)
+        assert [reading["seq"] for reading in subscriber.payloads(T1)] == list(range(1, 501))
+        with pytest.raises(DeliveryError, match="not as a WebSocket"):
+            probe({"url": f"ws://127.0.0.1:{broker.port}"})
+    assert len(proxy.heads) == (scheme == "wss")
+    assert all("Basic ZGVwb3Q6cEBzcw==" in head for head in proxy.heads)
+
+
+def probe(section, daemon_runs=False):
+    return MqttOutput.probe("mqtt", make_site(("T1", "T2"), mqtt=section), daemon_runs)
+
+
+@pytest.mark.parametrize(
+    ("limits", "said"),
+    [
+        (
+            {"acl": "topic blendwatch/north/+\ntopic blendwatch/north/T1/#"},
+            f"refused {T2}: Not auth",
+        ),
+        ({"acl": "topic blendwatch/north/+\ntopic blendwatch/north/+/reading"}, "T1/alarm/probe"),
+        ({"extra": "retain_available false"}, "needs a broker with retained messages"),
+        ({"extra": "max_packet_size 300"}, "larger than the broker's limit of 300"),
+    ],
+)
+def test_probe_fails_where_the_daemon_would(tmp_path, limits, said):
+    with Mosquitto(tmp_path / "m", **limits) as broker, pytest.raises(DeliveryError, match=said):
+        probe({"url": broker.start().url})
+
+
+def test_probe_retains_nothing_and_keeps_off_a_running_daemons_topics(broker):
+    note = "blendwatch/north/probe"
+    with Subscriber(broker) as subscriber:
+        probe({"url": broker.url})
+        assert subscriber.wait_for(T2)["verdict"] == "unknown"
+    with Subscriber(broker) as latecomer:
+        probe({"url": broker.url}, daemon_runs=True)
+        latecomer.wait_for(note)
+    assert [message.topic for message in latecomer.received] == [note]

@@ -1,0 +1,216 @@
+"""What a real broker and database hold must be what the depot stands behind."""
+
+import shutil
+from contextlib import ExitStack, contextmanager
+
+import pytest
+
+from blendwatch.alarm_kinds import KINDS
+from blendwatch.outputs.alarm_states import possible_alarms
+from blendwatch.outputs.influxdb.client import Client
+from blendwatch.outputs.ownership import claim_store, inheritance_warning
+from blendwatch.store import Database, positions
+from blendwatch.store.backup import back_up, restore
+from blendwatch.times import HOUR_MS, now
+from support import wait_until
+from support.alarms import make_site
+from support.outputs import make_output, record_alarm, running
+from support.records import open_ledger, record_readings
+from support.servers import InfluxDb, Mosquitto
+from support.subscriber import Subscriber
+
+pytestmark = pytest.mark.usefixtures("quick_surveys")
+
+# A site whose id begins with "blind" may only write.
+ACL = "topic write #\n" + "".join(f"topic read blendwatch/site{n}/#\n" for n in range(30))
+ACL += "user reader\ntopic read #\n"
+
+
+class Centre:
+    """The servers, shared by the tests, as one site sees them."""
+
+    def __init__(self, broker, database, site_id):
+        self.broker, self.database, self.id = broker, database, site_id
+
+    def outputs(self, ledger, tanks=("T1", "T2"), **mqtt):
+        sections = {"mqtt": {"url": self.broker.url} | mqtt, "influxdb": self.database.section}
+        return [make_output(ledger, *each, tanks, self.id) for each in sections.items()]
+
+    @contextmanager
+    def served(self, ledger, **options):
+        with ExitStack() as stack:
+            outputs = [stack.enter_context(running(o)) for o in self.outputs(ledger, **options)]
+            yield outputs
+            wait_until(lambda: not any(output.health().backlog for output in outputs))
+
+    def subscriber(self):
+        return Subscriber(self.broker, f"blendwatch/{self.id}/#", login=("reader", ""))
+
+    def retained(self):
+        """By the topic's last levels."""
+        with self.subscriber() as subscriber:
+            subscriber.sync()
+        return {m.topic.split("/", 2)[2]: m.payload for m in subscriber.received if m.retained}
+
+    def standing(self):
+        """The subjects whose alarms stand, on the broker and in the database."""
+        alarms = [alarm for topic, alarm in self.retained().items() if "/alarm/" in topic]
+        rows = self.database.query(
+            f"SELECT last(id), state FROM alarm WHERE site = '{self.id}' GROUP BY subject, kind"
+        )
+        return [{a["subject"] for a in each if a["state"] != "normal"} for each in (alarms, rows)]
+
+    def wait_for_standing(self, *subjects):
+        wait_until(lambda: self.standing() == [set(subjects)] * 2, f"only {subjects} to stand")
+
+    def points(self, fields, measurement):
+        return self.database.query(f"SELECT {fields} FROM {measurement} WHERE site = '{self.id}'")
+
+
+@pytest.fixture(scope="module")
+def servers(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("centre")
+    with Mosquitto(folder / "m", acl=ACL) as broker, InfluxDb(folder / "i") as database:
+        yield broker.start(), database.start(), iter(range(30))
+
+
+@pytest.fixture
+def centre(servers):
+    return Centre(*servers[:2], f"site{next(servers[2])}")
+
+
+@pytest.mark.parametrize("may_read", [True, False])
+def test_after_a_restore_the_centre_holds_the_backups_alarms(
+    centre, tmp_path, monkeypatch, may_read
+):
+    if not may_read:
+        centre.id = "blind"
+        monkeypatch.setattr(Client, "query", lambda *_: None)
+    with open_ledger(tmp_path / "old") as ledger, centre.served(ledger):
+        record_alarm(ledger, "T2")
+        centre.wait_for_standing("T2")
+        ledger.flush()
+        back_up(ledger.db, tmp_path / "backup")
+        record_alarm(ledger, "T2", stands=False)
+        record_alarm(ledger, "T1")
+        record_alarm(ledger, "instrument:rtd", "instrument_fault")
+        centre.wait_for_standing("T1", "instrument:rtd")
+    with Database(tmp_path / "new") as db:
+        restore(db, tmp_path / "backup")
+    with open_ledger(tmp_path / "new") as ledger, centre.served(ledger):
+        centre.wait_for_standing("T2")
+
+
+def test_a_new_store_ends_the_alarms_and_readings_of_a_lost_one(centre, ledger, tmp_path):
+    with centre.served(ledger):
+        record_alarm(ledger, "T2")
+        record_readings(ledger, 1, "T2")
+    assert "T2/reading" in centre.retained()
+    with open_ledger(tmp_path / "new") as new, centre.served(new, tanks=("T1",)):
+        centre.wait_for_standing()
+        wait_until(lambda: "T2/reading" not in centre.retained())
+
+
+def test_a_removed_tanks_reading_goes_also_where_the_login_may_not_read(centre, ledger):
+    centre.id = "blind-2"
+    with centre.served(ledger) as [mqtt, _]:
+        record_readings(ledger, 1, "T2")
+        wait_until(lambda: "T2/reading" in centre.retained() and ledger.get("mqtt.retained_tanks"))
+        mqtt.site = centre.outputs(ledger, tanks=("T1",))[0].site
+        wait_until(lambda: "T2/reading" not in centre.retained())
+
+
+def test_every_kind_of_alarm_is_among_those_that_a_restore_ends_unseen():
+    site = make_site(mqtt={"url": "mqtt://broker.example"})
+    assert {kind for _, kind in possible_alarms(site)} >= KINDS.keys()
+
+
+def test_a_destination_added_later_gets_the_standing_alarms_and_no_history(centre, ledger):
+    record_alarm(ledger, "T1", time_ms=now().wall_ms - 100 * HOUR_MS)
+    record_alarm(ledger, "T2")
+    record_alarm(ledger, "T2", stands=False)
+    with centre.served(ledger):
+        centre.wait_for_standing("T1")
+    [point] = centre.points("change", "alarm")
+    assert point["change"] == "restated" and point["time"] > now().wall_ms - HOUR_MS
+
+
+def test_an_alarm_that_ends_after_the_clock_was_set_back_has_ended(centre, ledger):
+    with centre.served(ledger):
+        record_alarm(ledger, time_ms=now().wall_ms + HOUR_MS)
+        centre.wait_for_standing("T1")
+        record_alarm(ledger, stands=False)
+        centre.wait_for_standing()
+
+
+def test_a_replay_is_sent_only_by_a_back_fill_and_leaves_no_false_state(centre, ledger):
+    with centre.served(ledger):
+        record_alarm(ledger, "T1")
+    record_readings(ledger, 2)  # Still waiting.
+    before = ledger.last_reading_id, ledger.last_event_id
+    record_readings(ledger, 5)
+    record_alarm(ledger, "T1", stands=False, time_ms=1_000_000)
+    record_alarm(ledger, "T2", replayed=True, time_ms=1_000_000)
+    positions.withhold(ledger, *before)
+    record_readings(ledger, 1)
+    assert positions.waiting(ledger, "mqtt") == 3
+    reading = f"blendwatch/{centre.id}/T1/reading"
+    with centre.subscriber() as subscriber:
+        with centre.served(ledger):
+            centre.wait_for_standing()
+        subscriber.sync()
+        assert [each["seq"] for each in subscriber.payloads(reading)] == [1, 2, 8]
+        assert [point["seq"] for point in centre.points("seq", "tank")] == [1, 2, 8]
+    assert positions.rewind(ledger, "influxdb", since_ms=0) == 11
+    with centre.served(ledger):
+        pass
+    assert len(centre.points("seq", "tank")) == 8
+    assert centre.standing() == [set(), {"T2"}]
+
+
+def test_a_clone_under_a_new_id_sends_nothing_of_the_first_site_and_says_so(centre, tmp_path):
+    with open_ledger(tmp_path / "north") as ledger:
+        claim_store(ledger, "north", now().wall_ms)
+        centre.outputs(ledger)
+        record_alarm(ledger)
+        record_readings(ledger, 5)
+        assert inheritance_warning(ledger.db, "north") is None
+    shutil.copytree(tmp_path / "north", tmp_path / "clone")
+    with open_ledger(tmp_path / "clone") as ledger, centre.subscriber() as subscriber:
+        assert "by the site north" in inheritance_warning(ledger.db, centre.id)
+        for _ in range(2):
+            claim_store(ledger, centre.id, now().wall_ms)
+        with centre.served(ledger):
+            record_readings(ledger, 1)
+            centre.wait_for_standing("system:storage")
+        subscriber.sync()
+        assert [e.alarm.kind for e in ledger.newest_events() if e.alarm.active] == [
+            "store_inherited"
+        ]
+    payloads = [m.payload for m in subscriber.received if isinstance(m.payload, dict)]
+    assert [each.get("kind") or each["seq"] for each in payloads] == ["store_inherited", 6]
+    assert len(centre.points("id", "alarm")) == len(centre.points("seq", "tank")) == 1
+
+
+def test_two_daemons_with_one_client_id_both_have_a_problem(centre, ledger, tmp_path):
+    with open_ledger(tmp_path / "twin") as twin:
+        first, second = centre.outputs(ledger)[0], centre.outputs(twin)[0]
+        with running(first), running(second):
+            for output in (first, second):
+                wait_until(lambda o=output: "keeps breaking" in (o.health().problem or ""))
+            assert "no other site has this id" in second.health().problem
+
+
+def test_two_daemons_with_one_site_id_notice_each_other(centre, ledger, tmp_path):
+    def noticed():
+        for each in (ledger, twin):
+            each.record([reading._replace(time_ms=now().wall_ms, seq=each.next_seq("T1"))], [])
+        return all("Another daemon" in (each.health().problem or "") for each in first + second)
+
+    [reading] = record_readings(ledger, 1)
+    with (
+        open_ledger(tmp_path / "twin") as twin,
+        centre.served(ledger, client_id="one") as first,
+        centre.served(twin, client_id="two") as second,
+    ):
+        wait_until(noticed)
