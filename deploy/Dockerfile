@@ -16,6 +16,6 @@ ENV PATH=/opt/blendwatch/bin:$PATH
 USER blendwatch
 VOLUME /var/lib/blendwatch
 EXPOSE 8470
-HEALTHCHECK --start-period=10m CMD ["python", "-c", "import urllib.request as r; r.urlopen('http://127.0.0.1:8470/healthz', timeout=10)"]
+HEALTHCHECK --start-period=10m CMD ["python", "-c", "import urllib.request as r; r.build_opener(r.ProxyHandler({})).open('http://127.0.0.1:8470/healthz', timeout=10)"]
 ENTRYPOINT ["blendwatch"]
 CMD ["run", "/etc/blendwatch/site.toml"]

@@ -17,6 +17,9 @@ services:
     read_only: true
     cap_drop: [ALL]
     tmpfs: [/tmp]
+    environment:
+      # Docker may pass its own proxy in, which cannot reach the stack's network.
+      no_proxy: influxdb,mosquitto,localhost,127.0.0.1
     ports: ["127.0.0.1:8470:8470"]
     volumes:
       - ./site:/etc/blendwatch:ro
@@ -31,6 +34,7 @@ services:
     user: "1883:1883"
     read_only: true
     cap_drop: [ALL]
+    tmpfs: [/tmp]  # mosquitto_passwd needs it.
     stop_grace_period: 1m  # It saves its subscribers' queues as it stops.
     ports: ["127.0.0.1:1883:1883"]
     volumes:
