@@ -3,7 +3,7 @@
 from dataclasses import replace
 from pathlib import Path
 
-from blendwatch.alarms import AlarmEngine
+from blendwatch.alarms import AlarmEngine, Tracking
 from blendwatch.events import Action, Alarm
 from blendwatch.health import Health, InstrumentHealth
 from blendwatch.limits import verdict
@@ -60,6 +60,7 @@ class Rig:
         self.time_s = 0.0
         self.clock_error_ms = 0
         self.journal = []
+        self.tracking = Tracking()  # Its deliveries are told with the next reading only.
         self.restart()
 
     @property
@@ -104,7 +105,8 @@ class Rig:
     def read(self, bx=5.0, tank="T1", **fields):
         """One reading now. A Bx of None makes it a bad one."""
         estimate = Estimate(**fields) if bx is None else Estimate(bx_percent=bx, **GOOD | fields)
-        return self.keep(self.engine.on_reading(self.reading(estimate, tank), self.now))
+        tracking, self.tracking = self.tracking, self.tracking._replace(deliveries=())
+        return self.keep(self.engine.on_reading(self.reading(estimate, tank), self.now, tracking))
 
     def tick(self, failed=(), category="failure", **fields):
         instruments = tuple(

@@ -75,9 +75,9 @@ def write_site(folder, tanks=("T1",), sensors=("level",), tank=None, **sections)
 class Recording:
     """One tank's rows and samples. `bx`, `base`, `mean_c` and `level_mm` are its present truth."""
 
-    def __init__(self, bx=6.0, tank="T1", start_ms=START_MS, level_mm=6000.0, seed=1):
+    def __init__(self, bx=6.0, tank="T1", start_ms=START_MS, level_mm=6000.0, base=0.0, seed=1):
         self.tank, self.time_ms, self.step_ms = tank, start_ms, 30 * MINUTE_MS
-        self.bx, self.base, self.mean_c, self.level_mm = bx, 0.0, 15.0, level_mm
+        self.bx, self.base, self.mean_c, self.level_mm = bx, base, 15.0, level_mm
         self.rows, self.later = [], []
         self.noise = random.Random(seed)
 

@@ -3,5 +3,6 @@ arguments, and each change of lasting state goes out as an Event for the journal
 """
 
 from blendwatch.alarms.engine import AlarmEngine
+from blendwatch.alarms.tracking import Tracking
 
-__all__ = ["AlarmEngine"]
+__all__ = ["AlarmEngine", "Tracking"]

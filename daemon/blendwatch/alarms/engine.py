@@ -1,6 +1,6 @@
 """The one object through which readings, health and people change alarms."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from blendwatch.alarms import actions, lifecycle
@@ -8,9 +8,11 @@ from blendwatch.alarms.equipment import EquipmentWatch
 from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
 from blendwatch.alarms.tank import TankAlarms
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.alarms.tracking import UNEVENTFUL, Tracking
+from blendwatch.estimate.laboratory import LabResult
 from blendwatch.events import Action, Alarm, Event
 from blendwatch.health import Health
-from blendwatch.reading import Reading
+from blendwatch.reading import Estimate, Reading
 from blendwatch.site import Site
 from blendwatch.times import Moment
 
@@ -44,25 +46,24 @@ class AlarmEngine:
         self._tanks[tank_id].fuel.restore(saved, saved_s, now_s)
 
     def on_reading(
-        self, reading: Reading, now: Moment, interval_s: float | None = None
+        self, reading: Reading, now: Moment, tracking: Tracking = UNEVENTFUL
     ) -> list[Event]:
-        """`interval_s` is the spacing of a recording's rows, which stands in for the tank's."""
         # A reading that was under way during a reload may be of a tank that is gone.
         if tank := self._tanks.get(reading.tank):
-            if interval_s:
-                tank.expect_readings_every(interval_s)
-            tank.see(reading, now)
+            tank.see(reading, tracking, now)
         return self._registry.take_events()
 
-    def on_tank_tick(
-        self, tank_id: str, health: Health, now: Moment, ended: bool = False
+    def on_results(
+        self, tank_id: str, results: Sequence[LabResult], latest: Estimate | None, now: Moment
     ) -> list[Event]:
-        """Time passes for one tank alone: a recording says nothing of the rest of the site.
+        """The laboratory's results as they stand. `latest` is of a reading made now, if any."""
+        if (tank := self._tanks[tank_id]).in_service:
+            tank.laboratory.follow(results, latest, now)
+        return self._registry.take_events()
 
-        Once it has `ended`, the tank is not missing any readings.
-        """
-        if not ended:
-            self._tanks[tank_id].tick(health, set(), set(), now)
+    def on_tank_tick(self, tank_id: str, health: Health, now: Moment) -> list[Event]:
+        """Time passes for one tank alone: a recording says nothing of the rest of the site."""
+        self._tanks[tank_id].tick(health, set(), set(), now)
         return self._registry.take_events()
 
     def on_tick(self, health: Health, now: Moment) -> list[Event]:

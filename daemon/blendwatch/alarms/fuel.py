@@ -4,12 +4,13 @@ from datetime import date
 from math import inf
 from typing import Any
 
-from blendwatch.alarms.delivery import Deliveries
 from blendwatch.alarms.forecasts import Cooling, Drift
 from blendwatch.alarms.limit_check import LimitCheck, describe
 from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.alarms.tracking import UNEVENTFUL, Tracking, delivery_text
 from blendwatch.estimate import FLAGS
+from blendwatch.estimate.batches import Batch
 from blendwatch.events import DELIVERY, Alarm
 from blendwatch.inventory.blending import correction
 from blendwatch.limits import Band
@@ -50,16 +51,15 @@ class FuelAlarms:
         self._fuel_changed = registry.get(tank_id, "fuel_changed")
         self._drift = Drift(registry, registry.get(tank_id, "bx_drift"))
         self._cooling = Cooling(registry, registry.get(tank_id, "cloud_soon"))
-        self._deliveries = Deliveries(settings)
+        self._sample_due = registry.get(tank_id, "sample_due")
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
-        self._settling = False
+        self._tracking = UNEVENTFUL  # As it stands at the reading in hand.
         self._doubts: frozenset[str] = frozenset()  # Among the flags of the reading in hand.
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
 
     def configure(self, settings: AlarmSettings, tank: Tank) -> None:
-        self._settings = self._deliveries.settings = settings
-        self._tank = tank
+        self._settings, self._tank = settings, tank
 
     def saved(self, now_s: float) -> dict[str, Any]:
         return {
@@ -79,7 +79,6 @@ class FuelAlarms:
 
     def estimate_changed(self) -> None:
         """A new calibration or description moves the figures while the tank stays as it is."""
-        self._deliveries.forget_baseline()
         self._risky_margin_k = -inf
         self._start_afresh()
 
@@ -88,16 +87,15 @@ class FuelAlarms:
         for check in self._checks:
             check.fuel_changed()
 
-    def see(self, reading: Reading, now: Moment) -> None:
-        estimate, time_s = reading.estimate, now.monotonic_s
+    def see(self, reading: Reading, tracking: Tracking, now: Moment) -> None:
+        estimate, self._tracking = reading.estimate, tracking
         usable = estimate.bx_percent is not None
         if usable:
             if self.last_usable and self.last_usable.calibration != estimate.calibration:
                 self.estimate_changed()
             self.last_usable = estimate
-        if evidence := self._deliveries.see(estimate.bx_percent, estimate.level_mm, time_s):
-            self._note_delivery(evidence, now)
-        self._settling = self._deliveries.settling(time_s)
+        for batch in tracking.deliveries:
+            self._note_delivery(batch, now)
         if "clock_doubtful" not in estimate.flags:
             self._day = local_date(reading.time_ms, self._registry.zone)
         band = self._tank.limits.on(self._day or local_date(reading.time_ms, self._registry.zone))
@@ -109,14 +107,28 @@ class FuelAlarms:
         changed = _fuel_changed_text(reading, self._registry.units) if usable else None
         checked = usable and self._doubts.isdisjoint(_DENSITY_UNMEASURED)
         self._flagged(self._fuel_changed, changed, checked, now)
+        if tracking.sample_due != bool(self._sample_due.level):
+            self._ask_for_sample(reading, now)
 
-    def _note_delivery(self, evidence: str, now: Moment) -> None:
+    def _ask_for_sample(self, reading: Reading, now: Moment) -> None:
+        """The tracker decides when, and sees to it that this does not nag."""
+        bx, uncertainty = reading.estimate.bx_percent, reading.estimate.bx_uncertainty_percent
+        if not self._tracking.sample_due:
+            self._registry.move(self._sample_due, NORMAL, "", now)
+        elif bx is not None:
+            detail = (
+                f"Bx is {bx:.2f} +/- {uncertainty:.2f} %, which is too uncertain for a pass or a "
+                "fail. A laboratory result would probably decide it."
+            )
+            self._registry.move(self._sample_due, WARNING, detail, now)
+
+    def _note_delivery(self, batch: Batch, now: Moment) -> None:
         self._start_afresh()
         self._cooling.trend.clear()
         record = Alarm(
             self._id,
             DELIVERY,
-            message=f"Delivery detected: {evidence}.",
+            message=delivery_text(batch, self._registry.units),
             since_ms=now.wall_ms,
             occurrence=self._registry.get(self._id, DELIVERY).alarm.occurrence + 1,
         )
@@ -124,7 +136,7 @@ class FuelAlarms:
 
     def _due(self, timed: TimedAlarm, found: int, kept: int, now: Moment) -> int | None:
         level = timed.due(found, kept, now.monotonic_s)
-        held = self._settling and found == WARNING and not timed.level
+        held = self._tracking.settling and found == WARNING and not timed.level
         return None if held else level
 
     def _judge(
@@ -173,10 +185,10 @@ class FuelAlarms:
         deadband = self._settings.bx_deadband_percent
         if lower is not None and upper is not None:
             deadband = min(deadband, (upper - lower) / 4)
-        deadband = max(deadband, _DEADBAND_SIGMAS * self._deliveries.noise)
+        deadband = max(deadband, _DEADBAND_SIGMAS * self._tracking.noise)
         self._judge(self._bx_low, "bx_percent", reading, uncertainty, lower, deadband, now)
         self._judge(self._bx_high, "bx_percent", reading, uncertainty, upper, deadband, now)
-        if bx is not None and not self._settling:
+        if bx is not None and not self._tracking.settling:
             self._drift.see(reading, bx, self._settings.drift_warning_h, now)
 
     def _density(self, reading: Reading, band: Band, now: Moment) -> None:
@@ -218,7 +230,7 @@ class FuelAlarms:
         if (level := self._due(timed, found, kept, now)) is not None:
             detail = _margin_text(estimate, estimate.temperature_c, margin_k, self._registry.units)
             self._registry.move(timed, level, detail, now)
-        if not self._settling:
+        if not self._tracking.settling:
             self._cooling.see(estimate.temperature_c, margin_k, self._settings.cloud_warning_h, now)
 
     def _flagged(self, timed: TimedAlarm, finding: str | None, measured: bool, now: Moment) -> None:

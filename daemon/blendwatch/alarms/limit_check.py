@@ -62,7 +62,7 @@ class LimitCheck:
         time_s: float,
     ) -> tuple[int, int]:
         """The level that a value so far past the bound raises, and the level that it sustains."""
-        current, found = self.timed.level, _level(excess, uncertainty, rule)
+        current, found = self.timed.level, level_of(excess, uncertainty, rule)
         if not current:
             self._crept_s = time_s if 0 < excess <= deadband else -inf
             self._least_uncertainty, self._known_doubts = uncertainty, doubts
@@ -72,7 +72,7 @@ class LimitCheck:
             self._least_uncertainty = least
             self._known_doubts &= doubts
         else:  # A wider uncertainty is no sign that the fuel is any better.
-            found = max(found, min(current, _level(excess, least, rule)))
+            found = max(found, min(current, level_of(excess, least, rule)))
         # The deadband lies below the edge of the present level only. A critical alarm whose value
         # is back inside the limit has already crossed a whole guard band.
         warning_at, critical_at = _RULES[rule]
@@ -84,7 +84,8 @@ class LimitCheck:
         return found, max(found, current) if within else found
 
 
-def _level(excess: float, uncertainty: float, rule: DecisionRule) -> int:
+def level_of(excess: float, uncertainty: float, rule: DecisionRule) -> int:
+    """The level of alarm for a value that is so far past its bound."""
     warning_at, critical_at = _RULES[rule]
     if excess > critical_at * uncertainty:
         return CRITICAL

@@ -2,9 +2,11 @@
 
 from blendwatch.alarm_kinds import TANK_KINDS
 from blendwatch.alarms.fuel import FuelAlarms
+from blendwatch.alarms.laboratory import LaboratoryAlarms
 from blendwatch.alarms.registry import AlarmRegistry
 from blendwatch.alarms.stock import StockAlarms
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
+from blendwatch.alarms.tracking import Tracking
 from blendwatch.estimate import FLAGS
 from blendwatch.events import OUT_OF_SERVICE
 from blendwatch.health import Health
@@ -24,7 +26,8 @@ class TankAlarms:
         self._alarms = {kind: registry.get(tank_id, kind) for kind in TANK_KINDS}
         self._service = registry.get(tank_id, OUT_OF_SERVICE)
         self.fuel = FuelAlarms(registry, tank_id, site.alarms, site.tanks[tank_id])
-        self._stock = StockAlarms(registry, tank_id)
+        self.laboratory = LaboratoryAlarms(registry, tank_id)
+        self.stock = StockAlarms(registry, tank_id)
         self._described: object = None
         self._heard_s: float | None = None  # The last reading, or the start of watching.
         self._latest: Reading | None = None
@@ -35,13 +38,14 @@ class TankAlarms:
     def configure(self, site: Site) -> None:
         self._tank = tank = site.tanks[self._id]
         self.settings = settings = site.alarms.changed_by(tank.alarms)
-        self.expect_readings_every(tank.interval_s)
+        self._stale_s = settings.stale_s(tank.interval_s)
         cell = tank.permittivity
         # By instrument, the flags of a reading that it has failed to serve.
         self._essential: dict[str, set[str]] = {tank.temperature.instrument: {"temperature_fault"}}
         for name in filter(None, (cell.instrument, cell.switch)):
             self._essential.setdefault(name, set()).add("permittivity_fault")
         self.fuel.configure(settings, tank)
+        self.laboratory.configure(tank.limits, settings.decision_rule)
         described = (site.fuel_of(tank), tank.sensors, tank.alcohol)
         if self._described not in (None, described):
             self.fuel.estimate_changed()
@@ -68,10 +72,9 @@ class TankAlarms:
             for name in instruments
         )
 
-    def expect_readings_every(self, interval_s: float) -> None:
-        self._stale_s = self.settings.stale_s(interval_s)
-
-    def see(self, reading: Reading, now: Moment) -> None:
+    def see(self, reading: Reading, tracking: Tracking, now: Moment) -> None:
+        if tracking.interval_s:
+            self._stale_s = self.settings.stale_s(tracking.interval_s)
         if self._heard_s is not None and now.monotonic_s - self._heard_s > self._stale_s:
             for timed in self._alarms.values():
                 timed.no_data()
@@ -83,9 +86,9 @@ class TankAlarms:
                 self._spared[name] = 0
         if not self.in_service:
             return
-        self.fuel.see(reading, now)
+        self.fuel.see(reading, tracking, now)
         if self._alarms["water_high"].enabled:
-            self._stock.see_water(self._tank, reading.estimate, self.settings, now)
+            self.stock.see_water(self._tank, reading.estimate, self.settings, now)
         found = CRITICAL if reading.estimate.quality == "bad" else NORMAL
         timed = self._alarms["bad_readings"]
         # Only a tick knows whether an instrument is to blame, so raising is left to it.

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import closing
 from dataclasses import asdict
 from typing import Any, NamedTuple, TypeVar
 
@@ -26,6 +27,8 @@ Found = TypeVar("Found")
 
 
 class StoredView(NamedTuple):
+    """The depot as a command sees it, from the store alone."""
+
     latest: dict[str, Reading]
     alarms: list[Alarm]
     health: Health | None  # As the daemon last saved it, which it does every few seconds.
@@ -48,6 +51,14 @@ def stored_view(site: Site) -> StoredView:
 def act(site: Site, action: Action) -> list[Event]:
     answer = _ask(site, {"action": asdict(action)})
     return TypeAdapter(list[Event]).validate_python(answer["events"])
+
+
+def take_up_evidence(site: Site) -> None:
+    """Raises or ends the alarms for new samples and tickets, unless a daemon is there to do it."""
+    with Database(site.data_dir) as db, DataLock(site.data_dir) as lock:
+        if db.exists() and _take(lock):
+            with closing(Pipeline(site, Ledger(db, lock), now())) as pipeline:
+                pipeline.upkeep(now())
 
 
 def backfill(site: Site, destination: str, since_ms: int) -> int:

@@ -22,6 +22,7 @@ from blendwatch.monitor.sampler import RawSample
 from blendwatch.monitor.schedule import Schedule
 from blendwatch.monitor.services import Dashboard, ModbusService
 from blendwatch.monitor.site_file import LoadedSite
+from blendwatch.monitor.upkeep import Upkeep
 from blendwatch.outputs.manager import Outputs
 from blendwatch.reading import Reading
 from blendwatch.site import Site
@@ -65,7 +66,9 @@ def run_once(site_file: LoadedSite) -> list[Reading]:
         outputs.configure(site)
         try:
             pipeline.configure(site, now())
-            return pipeline.process(sample_once(site, site.tanks))
+            readings = pipeline.process(sample_once(site, site.tanks))
+            pipeline.upkeep(now())
+            return readings
         finally:
             outputs.stop()
             with suppress(StoreError):  # The next run will try again.
@@ -96,6 +99,7 @@ class Daemon:
         self._schedule = Schedule(self._acquisition.trigger)
         self._outputs = Outputs(pipeline.ledger, self.alive)
         self._housekeeper = Housekeeper(pipeline.ledger, lambda: self.site)
+        self._upkeep = Upkeep(pipeline)
 
     @property
     def site(self) -> Site:
@@ -131,6 +135,7 @@ class Daemon:
         for service in self._services:
             service.keep_up()
         self._housekeeper.start()
+        self._upkeep.start()
         self._schedule.start()
         try:
             self._configure(self.site)
@@ -195,13 +200,14 @@ class Daemon:
             self._chores_done_s = moment.monotonic_s
             self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
             tuning.give_back_memory()
-        problems = {each.name: each.problem for each in self._services}
+        problems = {each.name: each.problem for each in (*self._services, self._upkeep)}
         problems |= {name: f"{_LEFT_OUT} {why}" for name, why in self._site_file.left_out.items()}
         self._pipeline.tick(self._health, moment, problems)
         if self._site_file.left_out and moment.monotonic_s - self._retried_s >= _RETRY_LEFT_OUT_S:
             self._retried_s = moment.monotonic_s
             self._retry_left_out()
-        threads_live = self._outputs.all_alive() and self._housekeeper.is_alive()
+        workers = self._housekeeper, self._upkeep
+        threads_live = self._outputs.all_alive() and all(each.is_alive() for each in workers)
         if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
             self._progress_s = moment.monotonic_s
             systemd.notify("WATCHDOG=1")
@@ -239,10 +245,12 @@ class Daemon:
         self._schedule.stop()
         self._acquisition.stop()
         self._housekeeper.stop()
+        self._upkeep.stop()
         self._pipeline.process(self._gather(until_s=0))
         self._outputs.stop(patience_s=2)
         for service in self._services:
             service.stop()
         self._acquisition.join(0.3)
         self._housekeeper.join(0.3)
+        self._upkeep.join(0.3)
         log.info("Stopped.")

@@ -11,7 +11,7 @@ from blendwatch.site.mistakes import Place
 from blendwatch.text import read_text
 
 _OPTIONAL_SECTIONS = {"web", "modbus_server", *DestinationSections.model_fields}
-_OPTIONAL_TANK_KEYS = {"shape", "strapping"}
+_OPTIONAL_TANK_KEYS = {"shape", "strapping", "modbus_block"}
 
 
 class LoadedSite(NamedTuple):
@@ -39,6 +39,9 @@ class LoadedSite(NamedTuple):
             mistakes = {_optional_part(place): line for place, line in reversed(error.mistakes)}
             if () in mistakes:
                 raise
+            # One tank's verdict must never show at another's loading rack.
+            if blocks := [line for part, line in mistakes.items() if part[-1] == "modbus_block"]:
+                mistakes.setdefault(("modbus_server",), blocks[0])
             site = parse_site(text, path, without=mistakes)
             if ("web",) in mistakes:  # The default dashboard is not the one that was asked for.
                 site = site.model_copy(

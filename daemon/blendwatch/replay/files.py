@@ -4,12 +4,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, suppress
 from pathlib import Path
-from typing import Any
 
 from blendwatch import calibration, tables
 from blendwatch.calibration import sampling
-from blendwatch.calibration.book import open_book
 from blendwatch.calibration.importing import sample_of
+from blendwatch.calibration.transaction import open_calibration
 from blendwatch.errors import InputError
 from blendwatch.estimate import Estimator
 from blendwatch.inventory import Ticket
@@ -150,7 +149,7 @@ class FileReplay:
         """Each tank's cell and stray capacitance, as the pipeline will take them off again."""
         site, in_force = self._site, {}
         with Database(site.data_dir) as db, suppress(StoreError):  # The replay will say so.
-            in_force = calibration.current(db) if db.exists() else {}
+            in_force = {n: calibration.in_force(site, db, n) for n in site.tanks if db.exists()}
         estimators = {
             name: Estimator(site.fuel_of(tank), tank, in_force.get(name))
             for name, tank in site.tanks.items()
@@ -192,12 +191,17 @@ class FileReplay:
 
         def enter(replay: Replay) -> None:
             sample = sample_of(replay.site, replay.db, record, AUTHOR, known_ms)
-            with open_book(replay.site, replay.db, tank, AUTHOR, known_ms) as book:
-                [outcome] = sampling.enter(book, [sample])
+            with open_calibration(replay.site, replay.db, tank, AUTHOR, known_ms) as change:
+                [outcome] = sampling.enter(change, [sample])
             replay.summaries[tank].add_sample(outcome)
 
         return Later(sample_due_ms(drawn_ms, known_ms), enter, tank)
 
     def _receipt(self, tank: str, time_ms: int, record: Record) -> Later:
-        fields: dict[str, Any] = record.values | record.texts
-        return receipt_entry(tank, time_ms, Ticket(**fields))
+        def enter(replay: Replay) -> None:
+            if record.doubt:
+                raise InputError(record.doubt)
+            if not record.withdrawn:
+                receipt_entry(tank, time_ms, Ticket(**record.values, **record.texts)).do(replay)
+
+        return Later(time_ms, enter, tank)

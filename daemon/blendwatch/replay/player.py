@@ -7,8 +7,8 @@ from operator import itemgetter
 from typing import NamedTuple
 
 from blendwatch.errors import BlendwatchError, InputError
-from blendwatch.monitor.pipeline import Pipeline
 from blendwatch.monitor.sampler import RawSample
+from blendwatch.replay.pipeline import ReplayPipeline
 from blendwatch.replay.spool import Row, Spool
 from blendwatch.replay.summary import TankSummary
 from blendwatch.site import Site
@@ -17,7 +17,7 @@ from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock, InUseError
 from blendwatch.times import Moment, local_text
 
-_BATCH_ROWS = 500
+_ROWS_PER_PROGRESS = 500
 
 
 class Later(NamedTuple):
@@ -29,6 +29,12 @@ class Later(NamedTuple):
     time_ms: int
     do: Callable[["Replay"], None]
     tank: str | None = None
+
+
+class _Silence(NamedTuple):
+    """A moment in a gap of a tank's rows."""
+
+    tank: str
 
 
 class _UndoError(Exception):
@@ -86,9 +92,7 @@ class Replay:
             ledger.begin_past(name)
         self._spacing_s = {name: next(self._rows(name))[1] for name in names}
         self.now = _moment(min(period.first_ms for period in spool.periods.values()))
-        self.pipeline = Pipeline(self.site, ledger, self.now, replaying=True)
-        self._batch: list[RawSample] = []
-        self._played = 0
+        self.pipeline = ReplayPipeline(self.site, ledger, self.now, self._earlier)
 
     @property
     def site(self) -> Site:
@@ -111,19 +115,21 @@ class Replay:
         total = sum(summary.readings for summary in self.summaries.values())
         waiting = sorted(((self._due_ms(each), 0, each) for each in later), key=itemgetter(0))
         timelines = [waiting, *map(self._timeline, self.summaries)]
+        played = 0
         for time_ms, _, step in heapq.merge(*timelines, key=itemgetter(0, 1)):
-            if isinstance(step, Later) or len(self._batch) >= _BATCH_ROWS:
-                self._process()
-                progress(self._played / total)
             self.now = _moment(time_ms)
-            if isinstance(step, RawSample):
-                self._batch.append(step)
-                continue
-            step.do(self)
-            if step.tank in self.summaries:
-                ended = time_ms > self.summaries[step.tank].last_ms
-                self.pipeline.tick_tank(step.tank, self.now, ended)
-        self._process()
+            if isinstance(step, Later):
+                self.pipeline.upkeep(self.now)
+                step.do(self)
+                self.pipeline.upkeep(self.now)
+            elif isinstance(step, _Silence):
+                self.pipeline.tick_tank(step.tank, self.now)
+            else:
+                self.summaries[step.tank].add_reading(self.pipeline.play(step))
+                self._spacing_s[step.tank] = step.interval_s or self._spacing_s[step.tank]
+                if (played := played + 1) % _ROWS_PER_PROGRESS == 0:
+                    progress(played / total)
+        self.pipeline.upkeep(self.now)
         self._sum_up(event_id)
         positions.withhold(ledger, reading_id, event_id)
         self.pipeline.close()
@@ -152,23 +158,16 @@ class Replay:
     def _rows(self, tank: str) -> Iterator[tuple[Row, float]]:
         return self._spool.rows(tank, self._site.tanks[tank].interval_s)
 
-    def _timeline(self, tank: str) -> Iterator[tuple[int, int, RawSample | Later]]:
+    def _timeline(self, tank: str) -> Iterator[tuple[int, int, RawSample | _Silence]]:
         """A tank's rows and, in each gap, the moment at which the daemon would have missed them."""
         settings = self._site.alarms.changed_by(self._site.tanks[tank].alarms)
         last_ms = self.summaries[tank].first_ms
         for row, spacing_s in self._rows(tank):
             stale_ms = last_ms + round(settings.stale_s(spacing_s) * 1000) + 1000
             if stale_ms < row.time_ms:
-                yield stale_ms, 0, Later(stale_ms, lambda _: None, tank)
+                yield stale_ms, 0, _Silence(tank)
             last_ms = row.time_ms
             yield last_ms, 1, RawSample(tank, _moment(last_ms), row.raw, row.flags, spacing_s)
-
-    def _process(self) -> None:
-        batch, self._batch = self._batch, []
-        for sample, reading in zip(batch, self.pipeline.process(batch), strict=True):
-            self.summaries[sample.tank].add_reading(reading)
-            self._spacing_s[sample.tank] = sample.interval_s or reading.covers_s
-        self._played += len(batch)
 
     def _sum_up(self, event_id: int) -> None:
         while events := self._ledger.events_after(event_id, 1000):

@@ -42,7 +42,7 @@ FLAG_EFFECTS = {
     "implausible": FlagEffect.NO_VERDICT,
     "impossible_blend": FlagEffect.NO_VERDICT,
 }
-PASSES = ("pass", "conditional_pass")
+_PASSES = ("pass", "conditional_pass")
 
 
 @lru_cache(maxsize=256)
@@ -58,7 +58,7 @@ def earned_verdict(estimate: Estimate, band: Band, laboratory_bx: Iterable[float
     if effect is FlagEffect.NO_VERDICT:
         return "unknown"
     found = verdict(estimate.bx_percent, estimate.bx_uncertainty_percent, band.bx_min, band.bx_max)
-    if found not in PASSES:
+    if found not in _PASSES:
         return found
     for bx in laboratory_bx:
         if verdict(bx, 0.0, band.bx_min, band.bx_max) == "fail":

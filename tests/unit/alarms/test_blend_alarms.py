@@ -1,5 +1,7 @@
 import pytest
 
+from blendwatch.alarms import Tracking
+from blendwatch.estimate.batches import Batch
 from support.alarms import START_MS, Rig, make_site
 
 AT_ONCE = {"on_delay_s": 0, "off_delay_s": 0}
@@ -160,60 +162,30 @@ def test_a_clock_step_moves_no_delay(step_ms):
     assert rig.changes() == ["raised"]
 
 
+DELIVERY = Tracking(
+    [Batch(0, "level", 1, level_before_mm=1500, level_after_mm=2100)], settling=True
+)
+
+
 def test_a_delivery_holds_a_warning_while_the_tank_settles():
     rig = Rig()
-    rig.run(100, 5)
-    rig.run(910, 7.3)
+    rig.tracking = DELIVERY
+    rig.run(900, 7.3)
     assert (rig.changes("delivery"), rig.changes()) == (["delivery"], [])
-    assert rig.alarm("delivery").message == "Delivery detected: Bx stepped from 5.00 to 7.30 %."
-    assert not rig.alarm("delivery").listed
+    record = rig.alarm("delivery")
+    assert record.message == "Delivery detected: the level rose from 1500 to 2100 mm."
+    assert not record.listed
+    rig.tracking = Tracking()
     rig.run(10, 7.3)
     assert rig.changes() == ["raised"]
 
 
-def test_a_step_just_after_the_start_is_told_from_the_blend_before_it():
-    rig = Rig()
-    rig.run(20, 2)
-    rig.run(100, 30)
-    assert rig.changes("delivery") == ["delivery"]
-    assert rig.alarm("delivery").message == "Delivery detected: Bx stepped from 2.00 to 30.00 %."
-
-
 def test_a_delivery_never_holds_a_fail_even_one_that_wavers():
     rig = Rig()
-    rig.run(100, 5)
+    rig.tracking = DELIVERY
     for bx in (7.6, 7.4) * 3 + (7.6,):
         rig.run(10, bx)
-    assert rig.changes("delivery") == ["delivery"]
     assert rig.alarm().active
-
-
-def test_a_rising_level_is_one_delivery_but_a_wild_value_or_warming_is_none():
-    rig = Rig()
-    for level_mm in (3000, 3000, 0, 3000, 3000, 9000, 3000, 3000):
-        rig.run(10, level_mm=level_mm)
-    rig.run(10, 30)
-    for minute in range(600):
-        rig.run(60, every_s=60, level_mm=3000 + minute / 5)
-    assert rig.changes("delivery") == []
-    for minute in range(60):
-        rig.run(60, level_mm=3120 + 20 * minute)
-    assert rig.changes("delivery") == ["delivery"]
-
-
-def test_a_gauge_that_never_calms_down_does_not_hold_warnings_for_ever():
-    rig = Rig()
-    rig.run(20, level_mm=0)
-    for minute in range(1, 6 * 60 + 3):
-        rig.run(60, 7.2, every_s=30, level_mm=100 * minute)
-    assert rig.alarm().active
-
-
-def test_a_new_calibration_is_not_a_delivery():
-    rig = Rig()
-    rig.run(100, 3)
-    rig.run(100, 5, calibration=1)
-    assert rig.journal == []
 
 
 def test_a_looser_limit_clears_the_alarm_and_so_does_none():
