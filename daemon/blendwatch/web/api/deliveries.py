@@ -52,8 +52,9 @@ class NewReceipt(Noted):
             name: si_number(name, getattr(self, name), plausible)
             for name, plausible in inventory.TICKET_RANGES.items()
         }
-        texts = {"supplier": self.supplier, "reference": self.reference, "note": self.note}
-        return inventory.Ticket(**numbers, **texts)
+        return inventory.Ticket(
+            **numbers, supplier=self.supplier, reference=self.reference, note=self.note
+        )
 
 
 class Matching(Noted):
