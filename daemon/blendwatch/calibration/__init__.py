@@ -39,10 +39,3 @@ __all__ = [
     "rollback",
     "withdraw_sample",
 ]
-
-
-def latest_budget(*arguments):  # type: ignore
-    """The old place, until the API has moved."""
-    from importlib import import_module
-
-    return import_module("blendwatch.tracking").latest_budget(*arguments)

@@ -42,7 +42,7 @@ class Point(NamedTuple):
 
 
 class BlendFit:
-    """Takes the slopes, and then the samples in the order of drawing."""
+    """A fit of the terms. It takes the slopes, and then the samples in the order of drawing."""
 
     def __init__(
         self,

@@ -4,7 +4,9 @@ The filters are averaged by how well each foresaw the samples. Choosing the best
 uncertainty too narrow.
 """
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
+from copy import deepcopy
+from typing import Any, Generic, Protocol, TypeVar
 
 import numpy as np
 
@@ -15,13 +17,19 @@ from blendwatch.estimate.terms import Array, Belief, Prior, diagonal
 # that can jump are then freed, so that the result is followed and not averaged away.
 _JUMP_SIGMAS = 3.0
 _JUMP_CHANCE = 0.02
+# What a hypothesis has earned fades by this with each sample, so that a depot may change its ways.
+_MEMORY = 0.95
+
+Step = TypeVar("Step", contravariant=True)
+Fit = TypeVar("Fit", bound="Stepwise[Any]")
 
 
 class FilterBank:
     """The belief of each hypothesis, and its weight."""
 
     def __init__(self, prior: Prior) -> None:
-        self._belief, self._log_weights = prior.hypotheses()
+        self._belief, self._log_prior = prior.hypotheses()
+        self._log_likelihood = np.zeros(len(self._log_prior))
 
     @property
     def mean(self) -> Array:
@@ -30,6 +38,7 @@ class FilterBank:
 
     def advance(self, passage: Passage) -> None:
         self._belief = self._belief.after(passage)
+        self._log_likelihood *= _MEMORY
 
     def widen(self, term: int, variance: float) -> None:
         self._belief.covariance[:, term, term] += variance
@@ -39,7 +48,7 @@ class FilterBank:
         weights, means = self._weights(), self._belief.mean @ row
         mean = weights @ means
         return float(mean), float(
-            weights @ (self._belief.covariance @ row @ row + (means - mean) ** 2)
+            weights @ (_times(self._belief.covariance, row).dot(row) + (means - mean) ** 2)
         )
 
     def observe(
@@ -47,9 +56,9 @@ class FilterBank:
     ) -> None:
         """Learns that a sum of terms is `value`. `jumps` share a jump of about `size`."""
         mean, covariance, *_ = self._belief
-        surprise, shared = value - mean @ row, covariance @ row
+        surprise, shared = value - mean.dot(row), _times(covariance, row)
         variance = shared @ row + u * u
-        self._log_weights += np.logaddexp(
+        self._log_likelihood += np.logaddexp(
             _log_density(surprise, variance),
             _log_density(surprise, variance + size * size) + np.log(_JUMP_CHANCE),
         )
@@ -59,7 +68,7 @@ class FilterBank:
             for term, share in jumps.items():
                 freed[term] = share / row[term] ** 2 if row[term] else 0.0
             diagonal(covariance)[...] += np.outer(excess, freed)
-            shared = covariance @ row
+            shared = _times(covariance, row)
             variance = shared @ row + u * u
         scaled = shared / np.sqrt(variance)[:, None]
         mean += scaled * (surprise / np.sqrt(variance))[:, None]
@@ -73,9 +82,41 @@ class FilterBank:
         return Belief(mean, covariance, weights @ per_load, weights @ per_day)
 
     def _weights(self) -> Array:
-        weights: Array = np.exp(self._log_weights - self._log_weights.max())
+        log_weights = self._log_prior + self._log_likelihood
+        weights: Array = np.exp(log_weights - log_weights.max())
         weights /= weights.sum()
         return weights
+
+
+class Stepwise(Protocol[Step]):
+    """A fit that takes samples one at a time."""
+
+    def add(self, step: Step, /) -> None: ...
+
+
+class LastFit(Generic[Fit]):
+    """Remembers one fit, since the next is mostly the same with one more sample."""
+
+    def __init__(self) -> None:
+        self._last: tuple[object, Sequence[object], Fit] | None = None
+
+    def run(self, start: Callable[[], Fit], given: object, steps: Sequence[object]) -> Fit:
+        """The fit of all the steps. `given` stands for everything that `start` depends on."""
+        last = self._last
+        if last and last[0] == given and steps[: len(last[1])] == last[1]:
+            fit, done = deepcopy(last[2]), len(last[1])
+        else:
+            fit, done = start(), 0
+        for step in steps[done:]:
+            fit.add(step)
+        self._last = given, steps, fit
+        return fit
+
+
+def _times(covariances: Array, row: Array) -> Array:
+    """As one product, which is several times as fast as one for each hypothesis."""
+    products: Array = covariances.reshape(-1, len(row)).dot(row)
+    return products.reshape(-1, len(row))
 
 
 def _log_density(surprise: Array, variance: Array) -> Array:

@@ -6,15 +6,15 @@ from math import hypot
 from statistics import fmean
 
 from blendwatch.calibration.blend_fit import BlendFit, Point
+from blendwatch.calibration.cloud_fit import CloudFit, CloudPoint
 from blendwatch.calibration.evidence import Evidence
-from blendwatch.calibration.filtering import FilterBank
+from blendwatch.calibration.filtering import LastFit
 from blendwatch.calibration.results import CLOUD_POINT
 from blendwatch.calibration.samples import Sample
-from blendwatch.estimate import Calibration, Estimator, cloud, fuel_properties
+from blendwatch.estimate import Calibration, Estimator, fuel_properties
 from blendwatch.estimate.apparent import model_for
 from blendwatch.estimate.batches import Carried, Timeline
 from blendwatch.estimate.calibration import MODEL_VERSION, LabValue, Probe, Setup, SoundBaseline
-from blendwatch.estimate.cloud import CloudTerm
 from blendwatch.estimate.derivation import U_NOMINAL_CELL
 from blendwatch.estimate.fuel import FuelProperties
 from blendwatch.estimate.outlook import Sighting, Witnesses
@@ -24,7 +24,8 @@ from blendwatch.site.fuels import Fuel
 from blendwatch.times import DAY_MS
 
 # These bound the work of a fit, however long a tank's history is.
-MOST_SAMPLES = 60
+_LEAST_SAMPLES = 50
+_DROPPED_TOGETHER = 10  # So that most fits can go on from the one before.
 _LONGEST_SPAN_MS = 1100 * DAY_MS
 
 _PER_POINT, _POINTS_PER_K = 0.0105, 0.16  # Of a usual blend, to size the sensors' errors.
@@ -32,7 +33,8 @@ _U_OTHER_BATCH_M_S_K = 0.06
 _BX_MARGIN_POINTS = 5.0
 _MARGIN_K = 5.0
 _MARGIN_WITH_SLOPE_K = 10.0
-_CLOUD_JUMPS, _JUMP_K = {CloudTerm.SEASON.value: 0.5, CloudTerm.BATCH.value: 0.5}, 8.0
+
+_last_blend, _last_cloud = LastFit[BlendFit](), LastFit[CloudFit]()
 
 
 def fitted_since_ms(samples: Sequence[Sample], otherwise_ms: int) -> int:
@@ -85,7 +87,8 @@ def _recent(samples: Sequence[Sample]) -> list[Sample]:
     """The newest, by time. Many results of one kind never push out the last of another."""
     ordered = sorted(samples, key=lambda sample: (sample.time_ms, sample.id))
     last = {quantity: sample for sample in ordered for quantity in sample.results.given()}
-    kept = {sample.id for sample in (*ordered[-MOST_SAMPLES:], *last.values())}
+    dropped = max(len(ordered) - _LEAST_SAMPLES, 0) // _DROPPED_TOGETHER * _DROPPED_TOGETHER
+    kept = {sample.id for sample in (*ordered[dropped:], *last.values())}
     return [sample for sample in ordered if sample.id in kept]
 
 
@@ -151,24 +154,36 @@ def _with_blend(
     factor = _ticket_variance_factor(
         [(densities.get(s.id), c) for (s, *_), c in zip(sighted, nominal, strict=True)]
     )
-    tickets = witnesses.densities(densities.values(), times_ms, factor)
-    heard = [replace(observed, time_ms=sample.time_ms) for sample, observed, _ in sighted]
+    heard = [observed._replace(time_ms=sample.time_ms) for sample, observed, _ in sighted]
+    heard += filter(None, (batch.last_sound for batch in timeline.batches))
     sounds = witnesses.sounds(calibration.sound, heard, times_ms)
 
     model = model_for(fuel, calibration.bx_samples > 0)
     u_cell = evidence.cell.u_permittivity if evidence.cell else U_NOMINAL_CELL
     u_sensors = hypot(u_cell / _PER_POINT, (evidence.probe or Probe()).u_k * _POINTS_PER_K)
-    blend = BlendFit(fuel, model, u_sensors * bool(calibration.bx_samples), calibration.sound)
-    for slope in evidence.slopes:
-        blend.add_slope(slope, sensors)
-    last_ms = None
-    for (sample, observed, at), ticketed, sound in zip(sighted, tickets, sounds, strict=True):
-        apparent_bx = model.solve(sensors.measured(observed.raw)["permittivity"], at.temperature_c)[
-            0
-        ]
+    points, last_ms = [], None
+    for (sample, observed, at), tickets, sound in zip(sighted, nominal, sounds, strict=True):
+        apparent_bx = at.apparent_bx
+        if not model.follows_density:
+            permittivity = sensors.measured(observed.raw)["permittivity"]
+            apparent_bx = model.solve(permittivity, at.temperature_c)[0]
+        if sample.id in densities:  # The laboratory's density takes the tickets' place.
+            tickets = Carried()
+        tickets = tickets._replace(variance=tickets.variance * factor)
         passage = timeline.passage(last_ms, sample.time_ms)
-        blend.add(Point(sample.results, at, apparent_bx, passage, ticketed, sound))
+        points.append(Point(sample.results, at, apparent_bx, passage, tickets, sound))
         last_ms = sample.time_ms
+
+    def start() -> BlendFit:
+        fresh = BlendFit(fuel, model, u_sensors * bool(calibration.bx_samples), calibration.sound)
+        for slope in evidence.slopes:
+            fresh.add_slope(slope, sensors)
+        return fresh
+
+    sensed = evidence.cell, evidence.probe, evidence.slopes, calibration.sound
+    blend = _last_blend.run(
+        start, (calibration.setup, bool(calibration.bx_samples), sensed), points
+    )
     return replace(
         calibration,
         blend_terms=blend.bank.averaged().stored(last_ms),
@@ -191,19 +206,18 @@ def _ticket_variance_factor(checks: Sequence[tuple[LabValue | None, Carried]]) -
 def _with_cloud_point(
     estimator: Estimator, samples: Sequence[Sample], timeline: Timeline
 ) -> Calibration:
-    calibration, bank, last = estimator.calibration, FilterBank(cloud.prior(estimator.fuel)), None
+    calibration, points, last = estimator.calibration, [], None
     for sample in samples:
         value, bx = sample.results.cloud_point_c, sample.results.bx_percent
         if value is not None and bx is None and sample.observed:
             bx = (estimator.figures(sample.observed.raw) or {}).get("bx_percent")
-        if value is None or bx is None:
-            continue
-        modelled_c, _, row = cloud.modelled(estimator.fuel, min(max(float(bx), 0.0), 100.0))
-        bank.advance(timeline.passage(last.time_ms if last else None, sample.time_ms))
-        last = LabValue(sample.time_ms, value, sample.results.u(CLOUD_POINT))
-        bank.observe(row, value - modelled_c, last.u, _CLOUD_JUMPS, _JUMP_K)
+        if value is not None and bx is not None:
+            passage = timeline.passage(last.time_ms if last else None, sample.time_ms)
+            last = LabValue(sample.time_ms, value, sample.results.u(CLOUD_POINT))
+            points.append(CloudPoint(last, float(bx), passage))
     if last is None:
         return calibration
+    bank = _last_cloud.run(lambda: CloudFit(estimator.fuel), calibration.setup, points).bank
     return replace(
         calibration, cloud_terms=bank.averaged().stored(last.time_ms), lab_cloud_point=last
     )

@@ -83,7 +83,8 @@ def enter(
         query = None
         if candidate.status != "withdrawn" and not _too_early(evidence, sample):
             tank = book.estimator(calibration), book.timeline(sample.time_ms)
-            query = sample.match.doubt or query_of(sample, book.samples.values(), *tank)
+            query = candidate.query or sample.match.doubt
+            query = query or query_of(sample, book.samples.values(), *tank)
             status = "queried" if query else "used"
         sample = samples.insert(book.transaction, replace(sample, status=status, query=query))
         if candidate.status == "withdrawn":

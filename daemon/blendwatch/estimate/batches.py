@@ -138,7 +138,13 @@ class Timeline:
         """A property at each of the times, in order, from what was measured and ticketed before."""
         events: list[tuple[int, int, Batch | Carried | None]] = [(t, 0, None) for t in times_ms]
         events += [(time_ms, 1, value) for time_ms, value in measured]
-        events += [(b.start_ms, 2, b) for b in self.batches if b.cause != "start"]
+        if not (len(events) > len(times_ms) or (mixing and self.loads)):
+            return [Carried()] * len(times_ms)
+        # A measurement replaces all that came before it.
+        first_ms = min(times_ms, default=0)
+        since_ms = max((t for t, order, _ in events if order and t < first_ms), default=-(2**62))
+        delivered = self.delivered(since_ms, max(times_ms, default=0))
+        events += [(batch.start_ms, 2, batch) for batch in delivered if batch.cause != "start"]
         events.sort(key=lambda event: event[:2])
         found: list[Carried] = []
         held, held_ms = Carried(), events[0][0] if events else 0

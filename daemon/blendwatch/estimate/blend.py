@@ -180,10 +180,13 @@ class Linearised:
         of_density = _BASE_DENSITY + self.per_point * of_bx
         design = np.concatenate([of_bx, of_density, of_density + _WITNESS_ERROR])
         self._design = np.ascontiguousarray(design.T)
+        self.per_batch_density = [
+            float(each[Term.BATCH_DENSITY, 0]) for each in (of_bx, of_density)
+        ]
 
     def at(self, seen: Evidence, bx: Number, base_density: Number) -> tuple[Number, Number, Array]:
         """Bx and density if every term were zero, and a row of factors for each of the three."""
-        rows = seen.features(bx, base_density) @ self._design
+        rows = seen.features(bx, base_density).dot(self._design)
         plain_bx = bx + (seen.apparent_bx - bx) / self.rise
         return plain_bx, self.certified(plain_bx), rows.reshape(*rows.shape[:-1], 3, len(Term))
 
@@ -197,29 +200,27 @@ class BlendSolver:
 
     def __init__(self, line: Linearised, belief: Belief) -> None:
         self.line, self.belief = line, belief
-        *_, rows = line.at(Evidence(0.0, 0.0), 0.0, 0.0)
-        self._per_batch_density: list[float] = rows[:2, Term.BATCH_DENSITY].tolist()
 
     def solve(self, seen: Evidence, covariance: Array | None = None) -> Solution:
         line, mean = self.line, self.belief.mean
-        of_bx, of_density = self._per_batch_density
+        of_bx, of_density = line.per_batch_density
         # A first pass finds the blend and the base density about which the second is exact.
         bx, density, rows = line.at(seen, seen.apparent_bx, 0.0)
-        bx_shift, density_shift, witness_shift = unstacked(rows @ mean, 1)
+        bx_shift, density_shift, witness_shift = unstacked(rows.dot(mean), 1)
         moved = seen.known**0.5 * (seen.density_15c_kg_m3 - density - witness_shift)
         bx += bx_shift + moved * of_bx / of_density
         base_density = density + density_shift + moved - line.certified(bx)
 
         bx, density, rows = line.at(seen, bx, base_density)
-        bx_shift, density_shift, witness_shift = unstacked(rows @ mean, 1)
+        bx_shift, density_shift, witness_shift = unstacked(rows.dot(mean), 1)
         covariance = self.belief.covariance if covariance is None else covariance
-        spread = unstacked(rows @ covariance @ rows.swapaxes(-1, -2), 2)
+        spread = unstacked(rows.dot(covariance) @ rows.swapaxes(-1, -2), 2)
         surprise = seen.density_15c_kg_m3 - density - witness_shift
         # However steady the tank has been, this batch may be as unusual as its witness says.
         unusual = where(seen.metered > 0.0, _ANY_DENSITY, surprise * surprise * seen.known)
         of_witness = spread[2][2] + unusual * of_density * of_density
         found = []
-        for index, factor in enumerate(self._per_batch_density):
+        for index, factor in enumerate(line.per_batch_density):
             shared = spread[index][2] + unusual * factor * of_density
             shift, variance = follow(spread[index][index], shared, of_witness, surprise, seen.known)
             found += [shift, variance + seen.known**2 * unusual * factor * factor]

@@ -73,8 +73,8 @@ class CloudSolver:
         """The cloud point, its variance, and its rise per point."""
         cloud_c, per_point, factors = modelled(self._fuel, bx)
         covariance = self.belief.covariance if covariance is None else covariance
-        cloud_c += unstacked(factors @ self.belief.mean, 0)
-        variance = unstacked(((factors @ covariance) * factors).sum(-1), 0)
+        cloud_c += unstacked(factors.dot(self.belief.mean), 0)
+        variance = unstacked((factors.dot(covariance) * factors).sum(-1), 0)
         tickets = self._tickets
         if tickets.news:
             surprise = tickets.value - cloud_c

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from blendwatch.estimate.arithmetic import Condition
-from blendwatch.estimate.derivation import Derivation
+from blendwatch.estimate.derivation import Derivation, Inputs
 from blendwatch.estimate.flags import not_fuel
 from blendwatch.estimate.sensors import LARGEST
 from blendwatch.quantities import QUANTITIES
@@ -17,13 +17,15 @@ _INPUTS = ("permittivity", "temperature_c", "sound_speed_m_s", "measured_density
 
 
 def estimate_columns(derivation: Derivation, *inputs: ArrayLike) -> Columns:
-    """The inputs are in the order of `Derivation.derive`."""
+    """The inputs are in the order of `Inputs`."""
     permittivity, temperature_c, *witnesses = measured = np.broadcast_arrays(*map(_known, inputs))
     faults = not_fuel(permittivity, temperature_c)
     no_fuel = np.logical_or.reduce(list(faults.values()))
     # Any fuel stands in for the bad rows, whose results are then struck out.
     derived = derivation.derive(
-        np.where(no_fuel, 2.2, permittivity), np.where(no_fuel, 30.0, temperature_c), *witnesses
+        Inputs(
+            np.where(no_fuel, 2.2, permittivity), np.where(no_fuel, 30.0, temperature_c), *witnesses
+        )
     )
     bad = no_fuel | derived.flags["impossible_blend"]
     numbers = {name: np.where(bad, np.nan, column) for name, column in derived.numbers.items()}

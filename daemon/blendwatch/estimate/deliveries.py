@@ -120,6 +120,12 @@ class DeliveryDetector:
     def _open(self) -> bool:
         return self.state.batch is not None and self.state.batch.settled_ms is None
 
+    def stage(self) -> object:
+        """A value that changes when a delivery begins, stops rising or settles."""
+        state, batch = self.state, self.state.batch
+        of_batch = batch and (batch.start_ms, batch.settled_ms, batch.after is None)
+        return of_batch, state.rising and self._open, state.unexplained
+
     def present(self) -> Batch | None:
         """The batch that is in the tank, up to date."""
         state = self.state

@@ -1,13 +1,14 @@
 """The arithmetic from the measured values onwards, for floats and arrays alike."""
 
 from collections.abc import Mapping
+from copy import copy
 from math import nan
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from blendwatch import models
 from blendwatch.estimate import blend, cloud
 from blendwatch.estimate.apparent import model_for
-from blendwatch.estimate.arithmetic import Condition, Number, at_least, clip, where
+from blendwatch.estimate.arithmetic import Condition, Number, clip, where
 from blendwatch.estimate.blend import KG_M3_PER_M_S, BlendSolver, Evidence, Linearised
 from blendwatch.estimate.calibration import Calibration, Posterior, Probe
 from blendwatch.estimate.cloud import CloudSolver, cloud_risk
@@ -16,7 +17,7 @@ from blendwatch.estimate.fuel import FuelProperties
 from blendwatch.estimate.laboratory import Disagreement
 from blendwatch.estimate.outlook import Outlook, held_sound, metered_15c, unheard_variance, within
 from blendwatch.estimate.sensors import sound_residual_m_s
-from blendwatch.estimate.terms import Belief
+from blendwatch.estimate.terms import Belief, Prior
 from blendwatch.site.fuels import Alcohol
 
 Variances = dict[str, Number]
@@ -33,6 +34,18 @@ _U_EXPANSION_KG_M3_K = 0.02  # Table 54B against real blends, and its step at 83
 _U_UNSETTLED_PERCENT = (0.25, 1.0)  # A quarter of the change so far, between these two.
 # Further than this from the sampled fuel, in kg/m3 or in m/s, it is no longer a road diesel.
 _OTHER_FUEL = 30.0
+
+
+class Inputs(NamedTuple):
+    """One reading's measured values, or a column of each. Sound and density may be NaN."""
+
+    permittivity: Number
+    temperature_c: Number
+    sound_m_s: Number = nan
+    metered_kg_m3: Number = nan
+    permittivity_scatter: float = 0.0
+    probe_scatter_k: float = 0.0
+    contaminated: bool = False
 
 
 class Cautions(NamedTuple):
@@ -59,40 +72,24 @@ class Derived(NamedTuple):
 
 
 class Derivation:
-    """Everything that depends only on the calibration and the batch is worked out here, once."""
+    """Everything that depends only on the calibration and the batch is worked out here, once.
+
+    It is for a reading of any batch, until `given` says which.
+    """
 
     def __init__(
-        self,
-        fuel: FuelProperties,
-        calibration: Calibration,
-        outlook: Outlook | None,
-        stale: bool = False,
-        alcohol: Alcohol | None = None,
+        self, fuel: FuelProperties, calibration: Calibration, stale: bool, alcohol: Alcohol | None
     ) -> None:
-        """With no outlook, a reading may be of any batch."""
-        self._fuel, self._calibration, self._stale, self._alcohol = (
-            fuel,
-            calibration,
-            stale,
-            alcohol,
-        )
-        self._outlook = known = outlook or Outlook()
+        self._fuel, self._calibration = fuel, calibration
+        self._stale, self._alcohol = stale, alcohol
+        self._outlook = Outlook()
         self.model = model_for(fuel, calibration.bx_samples > 0)
-        of_blend = _belief(calibration.blend_terms) or blend.prior(fuel).belief()
-        of_cloud = _belief(calibration.cloud_terms) or cloud.prior(fuel).belief()
-        if outlook:
-            of_blend, of_cloud = (
-                of_blend.after(known.since_blend),
-                of_cloud.after(known.since_cloud),
-            )
-        else:
-            of_blend = of_blend.of_any_batch() if calibration.blend_terms else of_blend
-            of_cloud = of_cloud.of_any_batch() if calibration.cloud_terms else of_cloud
+        self._of_blend, any_blend = _beliefs(calibration.blend_terms, blend.prior(fuel))
+        self._of_cloud, any_cloud = _beliefs(calibration.cloud_terms, cloud.prior(fuel))
         middle = sum(calibration.bx_range_percent) / 2.0
-        self.blend = BlendSolver(
-            Linearised(fuel, self.model.follows_density, of_blend.mean, middle), of_blend
-        )
-        self.cloud = CloudSolver(fuel, of_cloud, known.cloud_point)
+        line = Linearised(fuel, self.model.follows_density, any_blend.mean, middle)
+        self.blend = BlendSolver(line, any_blend)
+        self.cloud = CloudSolver(fuel, any_cloud, self._outlook.cloud_point)
         # A laboratory sample takes in whatever constant error the cell and the probe have.
         u_cell = calibration.cell.u_permittivity if calibration.cell else U_NOMINAL_CELL
         self._u_cell = 0.0 if calibration.bx_samples else u_cell
@@ -100,112 +97,122 @@ class Derivation:
         sampled_c = calibration.temperature_range_c if self.model.follows_density else None
         self._range_c = sampled_c or self.model.range_c
 
-    def derive(
-        self,
-        permittivity: Number,
-        temperature_c: Number,
-        sound_m_s: Number,
-        metered_kg_m3: Number,
-        cautions: Cautions = NO_CAUTIONS,
-        permittivity_scatter: float = 0.0,
-        probe_scatter_k: float = 0.0,
-        contaminated: bool = False,
-    ) -> Derived:
-        """Permittivity and temperature must be those of a fuel. Sound and density may be NaN."""
-        fuel, calibration = self._fuel, self._calibration
-        apparent, per_point, per_kelvin = self.model.solve(permittivity, temperature_c)
+    def given(self, outlook: Outlook) -> Self:
+        other = copy(self)
+        other._outlook = outlook
+        other.blend = BlendSolver(self.blend.line, self._of_blend.after(outlook.since_blend))
+        of_cloud = self._of_cloud.after(outlook.since_cloud)
+        other.cloud = CloudSolver(self._fuel, of_cloud, outlook.cloud_point)
+        return other
+
+    def derive(self, inputs: Inputs, cautions: Cautions = NO_CAUTIONS) -> Derived:
+        """Permittivity and temperature must be those of a fuel."""
+        temperature_c, sound_m_s = inputs.temperature_c, inputs.sound_m_s
+        apparent, per_point, per_kelvin = self.model.solve(inputs.permittivity, temperature_c)
         audible = within(sound_m_s, FUEL_SOUND_M_S)
-        seen = self._evidence(apparent, temperature_c, sound_m_s, audible, metered_kg_m3)
+        seen = self._evidence(apparent, temperature_c, sound_m_s, audible, inputs.metered_kg_m3)
         bx, bx_variance, density_15c, density_variance, moved = self.blend.solve(seen)
         share = clip(bx, 0.0, 100.0)
-        sound_moved = abs(seen.sound_m_s - calibration.sampled_sound.residual_m_s)
-        other_fuel = (calibration.bx_samples > 0) & (
-            (abs(moved) > _OTHER_FUEL) | (sound_moved > _OTHER_FUEL)
-        )
-
-        per_kelvin /= per_point
-        bx_variances = {
-            **self.model.variances(temperature_c),
-            "cell": (self._u_cell / per_point) ** 2,
-            "probe": (self._u_probe_k * per_kelvin) ** 2,
-            "probe_lag": (_U_PROBE_LAG_K * per_kelvin) ** 2,
-            "noise": (permittivity_scatter / per_point) ** 2 + (probe_scatter_k * per_kelvin) ** 2,
-            "other_fuel": other_fuel * (_U_OTHER_FUEL / per_point) ** 2
-            + cautions.unexplained_percent**2 / 4.0,
-            "site_file": self._stale * (_U_OTHER_FUEL / per_point) ** 2,
-            "contamination": contaminated * (_U_CONTAMINATION / per_point) ** 2,
-        }
-        if cautions.unsettled_from is not None:
-            change = abs(bx - cautions.unsettled_from) / 4.0
-            bx_variances["unsettled"] = (
-                clip(change if change == change else 0.0, *_U_UNSETTLED_PERCENT) ** 2
-            )
-        added = sum(bx_variances.values())
-        bx_variance += added
-        density_variances = {
-            "bx": (1.0 - seen.known**2) * fuel.density_per_point**2 * added,
-            "expansion": (1.0 - seen.metered) * (_U_EXPANSION_KG_M3_K * seen.warmer_k) ** 2,
-            "other_fuel": (cautions.unexplained_percent / blend.POINTS_PER_KG_M3) ** 2 / 4.0,
-            "site_file": self._stale * (1.0 - seen.known**2) * _U_OTHER_FUEL_KG_M3**2,
-        }
-        density_variance += sum(density_variances.values())
         cloud_c, cloud_variance, cloud_per_point = self.cloud.solve(share)
+
+        sound_moved = seen.sound_m_s - self._calibration.sampled_sound.residual_m_s
+        far = (abs(moved) > _OTHER_FUEL) | (abs(sound_moved) > _OTHER_FUEL)
+        other_fuel = far & (self._calibration.bx_samples > 0)
         changed = other_fuel | (cautions.unexplained_percent > 0.0)
-        cloud_variances = {
-            "bx": cloud_per_point * cloud_per_point * bx_variance,
+        of_bx = self._sensor_variances(inputs, per_point, per_kelvin / per_point)
+        of_bx["other_fuel"] = (
+            other_fuel * (_U_OTHER_FUEL / per_point) ** 2 + cautions.unexplained_percent**2 / 4.0
+        )
+        if cautions.unsettled_from is not None:
+            of_bx["unsettled"] = _u_unsettled(bx, cautions.unsettled_from) ** 2
+        added = sum(of_bx.values())
+        bx_variance += added
+        of_density = self._density_variances(seen, added, cautions)
+        density_variance += sum(of_density.values())
+        of_cloud = {
+            "bx": cloud_per_point**2 * bx_variance,
             "other_fuel": changed * _U_OTHER_FUEL_K**2,
         }
-        cloud_variance += sum(cloud_variances.values())
+        cloud_variance += sum(of_cloud.values())
 
-        worst_cloud_c = cloud_c
-        if doubts := cautions.disagreements:
-            bx_variance = _cover(doubts.get("bx_percent"), bx, bx_variance, bx_variances)
-            density_variance = _cover(
-                doubts.get("density_15c_kg_m3"), density_15c, density_variance, density_variances
-            )
-            if doubt := doubts.get("cloud_point_c"):
-                worst_cloud_c = max(cloud_c, doubt.value_beside(cloud_c))
-        risk = cloud_risk(temperature_c - worst_cloud_c, 2.0 * cloud_variance**0.5)
+        doubts = cautions.disagreements
+        cloud_doubt = doubts.get("cloud_point_c")
+        worst_c = max(cloud_c, cloud_doubt.value_beside(cloud_c)) if cloud_doubt else cloud_c
+        risk = cloud_risk(temperature_c - worst_c, 2.0 * cloud_variance**0.5)
         if doubts:
-            cloud_variance = _cover(
-                doubts.get("cloud_point_c"), cloud_c, cloud_variance, cloud_variances
-            )
+            bx_variance += _cover(doubts.get("bx_percent"), bx, bx_variance, of_bx)
+            density_doubt = doubts.get("density_15c_kg_m3")
+            density_variance += _cover(density_doubt, density_15c, density_variance, of_density)
+            cloud_variance += _cover(cloud_doubt, cloud_c, cloud_variance, of_cloud)
 
-        density = models.density_at_temperature_kg_m3(density_15c, temperature_c, share)
         bx_uncertainty = 2.0 * bx_variance**0.5
         numbers = {
             "bx_percent": bx,
             "bx_uncertainty_percent": bx_uncertainty,
-            "density_kg_m3": density,
             "density_15c_kg_m3": density_15c,
-            "density_20c_kg_m3": models.density_at_temperature_kg_m3(density_15c, 20.0, share),
             "density_uncertainty_kg_m3": 2.0 * density_variance**0.5,
-            "viscosity_40c_mm2_s": models.blend_viscosity_mm2_s(
-                share, fuel.diesel.viscosity_40c_mm2_s, fuel.biodiesel.viscosity_40c_mm2_s
-            ),
-            "bulk_modulus_mpa": models.bulk_modulus_from_sound_mpa(
-                density, where(audible, sound_m_s, nan)
-            ),
-            "alcohol_loss_g_day": _alcohol_loss_g_day(self._alcohol, temperature_c),
             "cloud_point_c": cloud_c,
             "cloud_point_uncertainty_k": 2.0 * cloud_variance**0.5,
-            "cloud_margin_k": temperature_c - worst_cloud_c,
+            "cloud_margin_k": temperature_c - worst_c,
+            **self._properties(share, density_15c, temperature_c, where(audible, sound_m_s, nan)),
         }
-        (leanest, richest), (coldest, warmest) = calibration.bx_range_percent, self._range_c
-        other_blend = (bx < leanest) | (bx > richest)
         flags = {
             "impossible_blend": (bx < -bx_uncertainty) | (bx > 100.0 + bx_uncertainty),
-            "uncalibrated": not calibration.bx_samples,
-            "extrapolated": other_blend | (temperature_c < coldest) | (temperature_c > warmest),
+            "uncalibrated": not self._calibration.bx_samples,
+            "extrapolated": self.extrapolates(bx, temperature_c),
             "calibration_stale": self._stale,
             "fuel_changed": changed,
             "unsettled": cautions.unsettled_from is not None,
             "lab_disagrees": bool(doubts),
-            "contamination": contaminated,
+            "contamination": inputs.contaminated,
             "sound_fault": _outside(sound_m_s, FUEL_SOUND_M_S),
-            "density_fault": _outside(metered_kg_m3, FUEL_DENSITY_KG_M3),
+            "density_fault": _outside(inputs.metered_kg_m3, FUEL_DENSITY_KG_M3),
         }
-        return Derived(numbers, risk, flags, seen, bx_variances, density_variances, cloud_variances)
+        return Derived(numbers, risk, flags, seen, of_bx, of_density, of_cloud)
+
+    def extrapolates(self, bx: Number, temperature_c: Number) -> Condition:
+        return _outside(bx, self._calibration.bx_range_percent) | _outside(
+            temperature_c, self._range_c
+        )
+
+    def _sensor_variances(
+        self, inputs: Inputs, per_point: Number, points_per_k: Number
+    ) -> Variances:
+        return {
+            **self.model.variances(inputs.temperature_c),
+            "cell": (self._u_cell / per_point) ** 2,
+            "probe": (self._u_probe_k * points_per_k) ** 2,
+            "probe_lag": (_U_PROBE_LAG_K * points_per_k) ** 2,
+            "noise": (inputs.permittivity_scatter / per_point) ** 2
+            + (inputs.probe_scatter_k * points_per_k) ** 2,
+            "site_file": self._stale * (_U_OTHER_FUEL / per_point) ** 2,
+            "contamination": inputs.contaminated * (_U_CONTAMINATION / per_point) ** 2,
+        }
+
+    def _density_variances(self, seen: Evidence, of_bx: Number, cautions: Cautions) -> Variances:
+        inferred = 1.0 - seen.known**2  # As against measured or ticketed.
+        return {
+            "bx": inferred * self._fuel.density_per_point**2 * of_bx,
+            "expansion": (1.0 - seen.metered) * (_U_EXPANSION_KG_M3_K * seen.warmer_k) ** 2,
+            "other_fuel": (cautions.unexplained_percent / blend.POINTS_PER_KG_M3) ** 2 / 4.0,
+            "site_file": self._stale * inferred * _U_OTHER_FUEL_KG_M3**2,
+        }
+
+    def _properties(
+        self, bx: Number, density_15c: Number, temperature_c: Number, sound_m_s: Number
+    ) -> dict[str, Number]:
+        """The figures that follow from the others, and have no uncertainty of their own."""
+        diesel, ester = self._fuel.diesel, self._fuel.biodiesel
+        density = models.density_at_temperature_kg_m3(density_15c, temperature_c, bx)
+        return {
+            "density_kg_m3": density,
+            "density_20c_kg_m3": models.density_at_temperature_kg_m3(density_15c, 20.0, bx),
+            "viscosity_40c_mm2_s": models.blend_viscosity_mm2_s(
+                bx, diesel.viscosity_40c_mm2_s, ester.viscosity_40c_mm2_s
+            ),
+            "bulk_modulus_mpa": models.bulk_modulus_from_sound_mpa(density, sound_m_s),
+            "alcohol_loss_g_day": _alcohol_loss_g_day(self._alcohol, temperature_c),
+        }
 
     def _evidence(
         self,
@@ -236,8 +243,10 @@ class Derivation:
         )
 
 
-def _belief(stored: Posterior | None) -> Belief | None:
-    return Belief.restored(stored) if stored else None
+def _beliefs(stored: Posterior | None, prior: Prior) -> tuple[Belief, Belief]:
+    """In the batch that was last sampled, and in any batch."""
+    sampled = Belief.restored(stored) if stored else prior.belief()
+    return sampled, sampled.of_any_batch() if stored and stored.time_ms else sampled
 
 
 def _outside(value: Number, bounds: tuple[float, float]) -> Condition:
@@ -245,13 +254,16 @@ def _outside(value: Number, bounds: tuple[float, float]) -> Condition:
     return (value < bounds[0]) | (value > bounds[1])
 
 
+def _u_unsettled(bx: float, before: float) -> float:
+    least, most = _U_UNSETTLED_PERCENT
+    return min(max(abs(bx - before) / 4.0, least), most) if before == before else least
+
+
 def _cover(doubt: Disagreement | None, value: float, variance: float, parts: Variances) -> float:
-    """The variance with which the expanded uncertainty reaches past the laboratory's result."""
-    if doubt is None:
-        return variance
-    reach = abs(doubt.value_beside(value) - value) + doubt.u
-    parts["lab_disagrees"] = at_least(reach * reach / 4.0 - variance, 0.0)
-    return float(variance + parts["lab_disagrees"])
+    """Adds to `parts` the variance with which U reaches past the laboratory's result."""
+    reach = abs(doubt.value_beside(value) - value) + doubt.u if doubt else 0.0
+    parts["lab_disagrees"] = added = max(reach * reach / 4.0 - variance, 0.0)
+    return added
 
 
 def _alcohol_loss_g_day(alcohol: Alcohol | None, temperature_c: Number) -> Number:

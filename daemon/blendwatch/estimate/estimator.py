@@ -10,11 +10,12 @@ from blendwatch.estimate.batches import Timeline
 from blendwatch.estimate.budget import Budget, budget_of
 from blendwatch.estimate.calibration import Calibration, Setup
 from blendwatch.estimate.columns import Columns, estimate_columns
-from blendwatch.estimate.derivation import NO_CAUTIONS, Cautions, Derivation, Derived
+from blendwatch.estimate.derivation import NO_CAUTIONS, Cautions, Derivation, Derived, Inputs
 from blendwatch.estimate.flags import INVALIDATING, not_fuel
 from blendwatch.estimate.fuel import fuel_properties
 from blendwatch.estimate.outlook import Outlook, Witnesses
 from blendwatch.estimate.sensors import Measured, Sensors, known
+from blendwatch.estimate.tangent import Tangent
 from blendwatch.quantities import QUANTITIES
 from blendwatch.reading import Estimate, Raw
 from blendwatch.site.fuels import Fuel
@@ -24,7 +25,7 @@ _SCALES = {name: 10.0**quantity.decimals for name, quantity in QUANTITIES.items(
 
 
 class Estimator:
-    """Turns raw samples into estimates, by one calibration. It keeps nothing between them.
+    """Turns raw samples into estimates, by one calibration.
 
     A reading is taken to be of any batch, until `at` says which. Without a tank, a capacitance is
     taken to be the permittivity itself.
@@ -40,8 +41,10 @@ class Estimator:
         self._valid = self.calibration.still_valid(setup)
         self.sensors = Sensors(setup, self._valid)
         self.cell_pf, self.stray_pf = self.sensors.cell_pf, self.sensors.stray_pf
-        self._alcohol = tank.alcohol if tank else None
-        self.derivation = Derivation(self.fuel, self._valid, None, self.stale, self._alcohol)
+        alcohol = tank.alcohol if tank else None
+        self.derivation = Derivation(self.fuel, self._valid, self.stale, alcohol)
+        self._tangent: Tangent | None = None
+        self._follows = False
 
     def outlook(self, timeline: Timeline, time_ms: int) -> Outlook:
         return Witnesses(self.fuel, self.sensors, timeline).outlook(self._valid, time_ms)
@@ -50,9 +53,11 @@ class Estimator:
         """For the batch that was in the tank at that time."""
         return self.given(self.outlook(timeline, time_ms))
 
-    def given(self, outlook: Outlook) -> "Estimator":
+    def given(self, outlook: Outlook, follows: bool = False) -> "Estimator":
+        """With `follows`, it is for one thread and successive readings, and takes a short cut."""
         other = copy(self)
-        other.derivation = Derivation(self.fuel, self._valid, outlook, self.stale, self._alcohol)
+        other.derivation = self.derivation.given(outlook)
+        other._tangent, other._follows = None, follows
         return other
 
     def estimate(
@@ -63,7 +68,7 @@ class Estimator:
         raised = not_fuel(numbers["permittivity"], numbers["temperature_c"])
         bad, risk = any(raised.values()) or not INVALIDATING.isdisjoint(flags), None
         if not bad:
-            derived = self._derive(raw, numbers, cautions)
+            derived = self._derive_next(self._inputs(raw, numbers), cautions)
             raised, bad = derived.flags, derived.flags["impossible_blend"]
             if not bad:
                 numbers, risk = numbers | derived.numbers, derived.cloud_risk
@@ -108,15 +113,23 @@ class Estimator:
         measured = self.sensors.measured(raw)
         if any(not_fuel(measured["permittivity"], measured["temperature_c"]).values()):
             return None
-        return self._derive(raw, measured, cautions)
+        return self.derivation.derive(self._inputs(raw, measured), cautions)
 
-    def _derive(self, raw: Raw, measured: Measured, cautions: Cautions) -> Derived:
-        return self.derivation.derive(
+    def _derive_next(self, inputs: Inputs, cautions: Cautions) -> Derived:
+        if not (self._follows and cautions is NO_CAUTIONS):
+            return self.derivation.derive(inputs, cautions)
+        derived = self._tangent.derive(inputs) if self._tangent else None
+        if derived is None:
+            derived = self.derivation.derive(inputs)
+            self._tangent = Tangent(self.derivation, inputs, derived)
+        return derived
+
+    def _inputs(self, raw: Raw, measured: Measured) -> Inputs:
+        return Inputs(
             measured["permittivity"],
             measured["temperature_c"],
             measured["sound_speed_m_s"],
             measured["measured_density_kg_m3"],
-            cautions,
             known(raw.capacitance_scatter_pf, 0.0) / self.cell_pf,
             known(raw.probe_scatter_k, 0.0),
             self.sensors.contaminated(raw),

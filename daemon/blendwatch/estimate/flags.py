@@ -22,7 +22,7 @@ FLAGS = {
         role.fault_flag: f"The {role.label.lower()} could not be read."
         for role in SENSOR_ROLES.values()
     },
-    "frozen": "An instrument keeps giving exactly the same value.",
+    "frozen": "A sensor is stuck: it gives the same value, or does not follow the temperature.",
     "clock_doubtful": "The computer's clock may be wrong.",
 }
 FLAGS["sound_fault"] = "The speed of sound could not be read, or is not that of a fuel."

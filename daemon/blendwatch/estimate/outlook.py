@@ -1,6 +1,7 @@
 """What is known of the batch in a tank, apart from the present reading."""
 
 from collections.abc import Iterable, Iterator
+from itertools import islice
 from operator import attrgetter
 from typing import NamedTuple
 
@@ -51,11 +52,11 @@ class Witnesses:
 
     def outlook(self, calibration: Calibration, time_ms: int) -> Outlook:
         blend, cloud_terms = calibration.blend_terms, calibration.cloud_terms
-        metered = list(self._metered(calibration))
+        metered = self._last_metered(calibration, time_ms)
         [density] = self.densities(
             _given(calibration.lab_density), [time_ms], calibration.ticket_variance_factor, metered
         )
-        [sound] = self.sounds(calibration.sound, [], [time_ms])
+        [sound] = self.sounds(calibration.sound, self._last("last_sound", time_ms), [time_ms])
         lab_cloud = _reset_by(_given(calibration.lab_cloud_point))
         [cloud_point] = self._timeline.carry(lab_cloud, _CLOUD_TICKETS, [time_ms])
         since_blend = self._timeline.passage(blend and blend.time_ms, time_ms)
@@ -84,8 +85,8 @@ class Witnesses:
         if baseline is None:
             return [Carried()] * len(times_ms)
         marks = []
-        for observed in (*(batch.last_sound for batch in self._timeline.batches), *seen):
-            if observed and (at := self.sighting(observed)) and at.sound_m_s is not None:
+        for observed in seen:
+            if (at := self.sighting(observed)) and at.sound_m_s is not None:
                 residual = sound_residual_m_s(baseline, at.sound_m_s, *at[:2])
                 marks.append((observed.time_ms - 1, Carried(residual, 1.0)))
         return self._timeline.carry(marks, None, times_ms)
@@ -107,14 +108,20 @@ class Witnesses:
             else None,
         )
 
-    def _metered(self, calibration: Calibration) -> Iterator[tuple[int, Carried]]:
+    def _last(self, sensor: str, time_ms: int) -> list[Observed]:
+        """The last reading of a sensor that the batches hold from before that time, if any."""
+        held = (getattr(batch, sensor) for batch in reversed(self._timeline.batches))
+        return list(islice((each for each in held if each and each.time_ms < time_ms), 1))
+
+    def _last_metered(
+        self, calibration: Calibration, time_ms: int
+    ) -> Iterator[tuple[int, Carried]]:
         bias, per_k, variance = 0.0, 0.0, 1.0
         if terms := calibration.blend_terms:
             bias, per_k = terms.mean[Term.METER_BIAS], terms.mean[Term.METER_PER_KELVIN]
             variance = sum(value * value for value in terms.root[Term.METER_BIAS])
-        for batch in self._timeline.batches:
-            observed = batch.last_density
-            if observed and (at := self.sighting(observed)) and at.density_15c_kg_m3 is not None:
+        for observed in self._last("last_density", time_ms):
+            if (at := self.sighting(observed)) and at.density_15c_kg_m3 is not None:
                 warmer_k = at.temperature_c - 15.0
                 density = at.density_15c_kg_m3 - bias - per_k * warmer_k
                 held = variance + _U_HELD_KG_M3**2 + (0.04 * warmer_k) ** 2

@@ -1,8 +1,8 @@
 """From raw values to measured ones, and what those say before any model of the fuel."""
 
-from dataclasses import dataclass, fields
 from math import nan
-from typing import Self
+from operator import attrgetter
+from typing import NamedTuple, Self
 
 from blendwatch.estimate.arithmetic import Number
 from blendwatch.estimate.calibration import Calibration, Setup, SoundBaseline
@@ -25,13 +25,13 @@ _LOSS_RISE = 0.002
 _GROSS_SPREAD = 0.02
 _SPREAD_RISE = 0.005
 
-_FIELDS = (("dissipation", "loss"), *((r.field, r.raw_field) for r in SENSOR_ROLES.values()))
+_FIELDS = {"dissipation": "loss", **{role.field: role.raw_field for role in SENSOR_ROLES.values()}}
+_raw_values = attrgetter(*_FIELDS.values())
 
 Measured = dict[str, float]  # By the name of Estimate's field. NaN is unknown.
 
 
-@dataclass(frozen=True, slots=True)
-class Observed:
+class Observed(NamedTuple):
     """What a tank's instruments said at one time. Stored as JSON under these names."""
 
     time_ms: int
@@ -52,7 +52,7 @@ class Observed:
         return Raw(**{name: getattr(self, name) for name in OBSERVED_FIELDS})
 
 
-OBSERVED_FIELDS = tuple(field.name for field in fields(Observed) if field.name in Raw._fields)
+OBSERVED_FIELDS = Observed._fields[1:]
 
 
 class Sensors:
@@ -65,7 +65,10 @@ class Sensors:
         self._calibration = calibration
 
     def measured(self, raw: Raw) -> Measured:
-        measured = {field: known(getattr(raw, raw_field)) for field, raw_field in _FIELDS}
+        measured = {
+            field: nan if value is None or not -LARGEST < value < LARGEST else float(value)
+            for field, value in zip(_FIELDS, _raw_values(raw), strict=True)
+        }
         measured["permittivity"] = (measured["permittivity"] - self.stray_pf) / self.cell_pf
         measured["temperature_c"] += self._offset_k
         measured["sound_speed_m_s"] *= self._calibration.sound_factor

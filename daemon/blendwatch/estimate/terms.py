@@ -55,7 +55,7 @@ class Belief(NamedTuple):
     def after(self, passage: Passage) -> Self:
         """The same terms later: a batch's own fade with its fuel, and the others drift."""
         kept = np.where(np.atleast_2d(self.per_load)[0] > 0.0, passage.kept, 1.0)
-        covariance = self.covariance * np.outer(kept, kept)
+        covariance = self.covariance * (kept[:, None] * kept)
         diagonal(covariance)[...] += (
             passage.renewed * self.per_load + min(passage.days, _LONGEST_DRIFT_DAYS) * self.per_day
         )

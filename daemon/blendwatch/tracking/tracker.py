@@ -24,11 +24,11 @@ from blendwatch.times import DAY_MS, HOUR_MS
 from blendwatch.tracking import standing
 from blendwatch.tracking.sample_due import SampleRequest
 
-SLOPE_DAYS = 14  # A slope is measured this often, over as many days.
+_SLOPE_EVERY_DAYS = 28
 _SLOPE_RETRY_DAYS = 3
 # How often the uncertainty is brought up to date when nothing happens: with a level, and without.
 _GAUGED_MS, _UNGAUGED_MS = 24 * HOUR_MS, 3 * HOUR_MS
-_HEEL_STEPS = 10  # And how often while a tank fills from empty to full.
+_HEEL_STEPS = 6  # And how often while a tank fills from empty to full.
 _DENSITY_PER_K = -0.71
 
 
@@ -67,6 +67,7 @@ class Tracker:
         self._unsaved: dict[int, Batch] = {}
         self._loads: Sequence[Load] = ()
         self._heard: Sequence[standing.Heard] = ()
+        self._needs_reading = False
         self._disagreements: dict[str, Disagreement] = {}
         self._begun: list[Batch] = []
         self._announced: set[int] | None = None
@@ -74,7 +75,7 @@ class Tracker:
         self._settled_bx = nan
         self._calibration = Calibration()
         self.configure(site)
-        self._stage = self._delivery_stage()
+        self._stage = self._detector.stage()
 
     def configure(self, site: Site) -> None:
         with self._lock:
@@ -114,15 +115,15 @@ class Tracker:
                 self.state.slope_tried_ms = time_ms
             observed = _observed(time_ms, raw)
             estimate = self._estimate(time_ms, raw, flags, observed)
-            before = detector.unsettled, detector.state.batch, detector.state.unexplained
+            unsettled = detector.unsettled
             valid = observed if estimate.bx_percent is not None else None
             detector.see_fuel(valid and self._valid_reading(valid))
-            if before != (detector.unsettled, detector.state.batch, detector.state.unexplained):
-                estimate = self._estimate(time_ms, raw, flags, observed)
-            if estimate.bx_percent is not None and not detector.unsettled:
+            stage = detector.stage()
+            if stage != self._stage or unsettled != detector.unsettled:
+                self.changed |= stage != self._stage
+                self._stage, estimate = stage, self._estimate(time_ms, raw, flags, observed)
+            elif estimate.bx_percent is not None and not unsettled:
                 self._settled_bx = estimate.bx_percent
-            if (stage := self._delivery_stage()) != self._stage:
-                self._stage, self.changed = stage, True
             return estimate
 
     def budget(
@@ -165,6 +166,7 @@ class Tracker:
             if calibration != self._calibration:
                 self._calibrate(calibration)
             self._heard = standing.hear(samples, self._estimator, self._new_timeline())
+            self._needs_reading = standing.needs_reading(self._heard)
             state = self.state
             of_bx = max((s.id for s in samples if s.results.bx_percent is not None), default=0)
             if of_bx > state.last_bx_sample:
@@ -177,7 +179,7 @@ class Tracker:
 
     def slope_due(self, now_ms: int) -> bool:
         state = self.state
-        days = SLOPE_DAYS if state.slope_measured else _SLOPE_RETRY_DAYS
+        days = _SLOPE_EVERY_DAYS if state.slope_measured else _SLOPE_RETRY_DAYS
         return (
             state.slope_tried_ms is not None and abs(now_ms - state.slope_tried_ms) >= days * DAY_MS
         )
@@ -212,14 +214,14 @@ class Tracker:
     ) -> Estimate:
         batch = self._detector.state.batch
         situation = (
-            batch and (batch.start_ms, batch.settled_ms, int(batch.heel * _HEEL_STEPS)),
+            batch and (batch.start_ms, batch.settled_ms or int(batch.heel * _HEEL_STEPS)),
             time_ms // (_UNGAUGED_MS if raw.gauge_mm is None else _GAUGED_MS),
             observed and (observed.sound_m_s is None, observed.density_meter_kg_m3 is None),
         )
         if situation != self._situation:
             self._situation = situation
             self._look_ahead(time_ms)
-        if standing.needs_reading(self._heard):
+        if self._needs_reading:
             plain = self._for_batch.estimate(raw, flags)
             if plain.bx_percent is not None:  # An invalid reading ends no disagreement.
                 self._stand(time_ms, plain)
@@ -235,7 +237,8 @@ class Tracker:
     def _look_ahead(self, time_ms: int) -> None:
         """Works out all that holds for the present batch, so that a reading need not."""
         self._timeline = self._new_timeline()
-        self._for_batch = self._estimator.at(self._timeline, time_ms + 1)
+        outlook = self._estimator.outlook(self._timeline, time_ms + 1)
+        self._for_batch = self._estimator.given(outlook, follows=True)
         self._stand(time_ms, None)
         delivered = [
             b for b in self._timeline.delivered(-(2**62), time_ms + 1) if b.cause != "start"
@@ -268,12 +271,6 @@ class Tracker:
         detector.ended.clear()
         while len(self._batches) > REMEMBERED_BATCHES:
             del self._batches[next(iter(self._batches))]
-
-    def _delivery_stage(self) -> object:
-        state = self._detector.state
-        batch = state.batch
-        stage = batch and (batch.start_ms, batch.settled_ms, batch.after is None)
-        return stage, state.rising, state.unexplained
 
     def _valid_reading(self, observed: Observed) -> ValidReading:
         cell, warmer_k = self.tank.permittivity, observed.probe_c - 15.0

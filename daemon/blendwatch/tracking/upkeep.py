@@ -19,11 +19,12 @@ from blendwatch.reading import Estimate
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError, batches, lab, readings, receipts
 from blendwatch.times import HOUR_MS
-from blendwatch.tracking.tracker import SLOPE_DAYS, Tracker, TrackerState
+from blendwatch.tracking.tracker import Tracker, TrackerState
 
 log = logging.getLogger(__name__)
 
 AUTHOR = "blendwatch"  # Of the calibrations that nobody asked for.
+_SLOPE_DAYS = 14
 _SAVE_MS = HOUR_MS
 _NOTABLE_SAMPLES = 40
 _ACQUISITION_FLAGS = {
@@ -168,7 +169,7 @@ class Trackers:
                 tracker.slope_tried(now_ms, measured=False)
                 try:
                     calibration.calibrate_temperature(
-                        self.site, self._db, tank_id, AUTHOR, now_ms, SLOPE_DAYS
+                        self.site, self._db, tank_id, AUTHOR, now_ms, _SLOPE_DAYS
                     )
                 except (calibration.Declined, InputError) as reason:
                     log.debug("%s: no slope was measured. %s", tank_id, reason)

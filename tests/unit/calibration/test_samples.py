@@ -3,13 +3,13 @@ import random
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
+from blendwatch.calibration.regression import Point, fit_blend
 from hypothesis import given
 from hypothesis import strategies as st
 from pytest import approx
 
 from blendwatch import calibration
 from blendwatch.calibration import accept_sample, withdraw_sample
-from blendwatch.calibration.regression import Point, fit_blend
 from blendwatch.errors import InputError
 from blendwatch.estimate import Calibration, Estimator
 from blendwatch.models import REFIT
