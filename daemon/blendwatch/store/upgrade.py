@@ -16,7 +16,7 @@ from blendwatch.times import file_stamp, now
 
 log = logging.getLogger(__name__)
 
-COPY_PATIENCE_S = 10.0  # No tank is measured meanwhile, so a longer copy ends in the background.
+COPY_PATIENCE_S = 5.0  # No tank is measured meanwhile, so a longer copy ends in the background.
 _SPARE_BYTES = 500_000_000  # What a large store's copy leaves free.
 _ABANDONED_S = 600
 _PAGES_PER_SYNC = 4000  # Unsynced gigabytes would hold up the daemon's own commits.
