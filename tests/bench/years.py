@@ -28,7 +28,12 @@ def measure(folder, scale):
     for what in short:
         ratio = long[what] / short[what]
         result = f"{1000 * long[what]:.0f} against {1000 * short[what]:.0f} ms, {ratio:.2f} times"
-        yield f"CPU with 5 years and 6 months of {len(tanks)} tanks: {what}", result, "2", ratio <= 2
+        yield (
+            f"CPU with 5 years and 6 months of {len(tanks)} tanks: {what}",
+            result,
+            "2",
+            ratio <= 2,
+        )
 
 
 def _site(folder, tanks, end_ms, weeks):
@@ -69,9 +74,9 @@ def _costs(site, end_ms):
     pages = {
         "the overview": ["tanks", "alarms", "trends"],
         "a tank's page": [
-            *(f"tanks/T1/{part}?{during}" for part in ("history", "episodes")),
-            *(f"tanks/T1/{part}" for part in ("samples", "budget")),
-            *(f"tanks/T1/{part}?limit=11" for part in ("calibrations", "receipts")),
+            *(f"tanks/T1/{part}?{during}" for part in ("history", "episodes", "samples")),
+            *(f"tanks/T1/{part}?limit=9" for part in ("batches", "receipts", "samples")),
+            *("tanks/T1/calibrations?limit=9", "tanks/T1/budget"),
         ],
         "the Alarms page": ["alarms", "journal?limit=51"],
         "the Deliveries page": [f"deliveries?{during}"],

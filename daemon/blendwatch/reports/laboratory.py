@@ -10,6 +10,7 @@ from blendwatch.reports.period import Period, day_start_ms
 from blendwatch.site import Site
 from blendwatch.store import Database, trends
 from blendwatch.times import local_date
+from blendwatch.validity import broken_bounds
 
 
 class JudgedSample(NamedTuple):
@@ -40,18 +41,5 @@ def _limits(site: Site, db: Database, sample: calibration.Sample) -> Band:
 
 
 def _exceeded(sample: calibration.Sample, band: Band) -> dict[str, float]:
-    limits = {
-        "bx_percent": (band.bx_min, band.bx_max),
-        "density_15c_kg_m3": (band.density_15c_min_kg_m3, band.density_15c_max_kg_m3),
-        "density_20c_kg_m3": (band.density_20c_min_kg_m3, band.density_20c_max_kg_m3),
-        "cloud_point_c": (None, band.cloud_point_max_c),
-    }
-    exceeded = {}
-    for name, (low, high) in limits.items():
-        if (value := getattr(sample.results, name)) is None:
-            continue
-        if low is not None and value < low:
-            exceeded[name] = low
-        elif high is not None and value > high:
-            exceeded[name] = high
-    return exceeded
+    values = {quantity.field: value for quantity, value in sample.results.given().items()}
+    return {bound.field: bound.limit for bound in broken_bounds(values, band)}
