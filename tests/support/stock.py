@@ -38,7 +38,7 @@ def gauged_site(folder=Path(), **changes):
     return parse_site(site_text(**changes), folder / "site.toml")
 
 
-def store_delivery(db, before, after, end_ms=NOON_MS, stage="settled", common=0.0, **more):
+def store_delivery(db, before, after, end_ms=NOON_MS, settled=True, common=0.0, **more):
     """One that took an hour, into a tank at 15 C, and settled an hour later. Returns its id.
 
     `before` and `after` are each the tank's litres, good to 100, and its Bx, good to 0.3.
@@ -46,7 +46,7 @@ def store_delivery(db, before, after, end_ms=NOON_MS, stage="settled", common=0.
     litres, blends = zip(before, after, strict=True)
     ends = (Contents(each and each / LITRES_PER_MM, 15.0, each, each, 100.0) for each in litres)
     bx = None if None in blends else Change(*blends, common, 0.3)
-    gauging = Gauging(stage, *ends, bx, settled_ms=end_ms + HOUR_MS, **more)
+    gauging = Gauging(*ends, bx, settled_ms=end_ms + HOUR_MS if settled else None, **more)
     with db.transaction() as transaction:
         deliveries.save(transaction, "T1", end_ms - HOUR_MS, end_ms, gauging)
     return deliveries.by_start(db, "T1", end_ms - HOUR_MS).id

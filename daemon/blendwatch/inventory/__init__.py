@@ -14,6 +14,7 @@ from blendwatch.inventory.receipts import (
 from blendwatch.inventory.reconciliation import Reconciliation, delivery_for, reconcile
 from blendwatch.inventory.stock import standard_volumes, with_volumes
 from blendwatch.inventory.suppliers import SupplierSummary
+from blendwatch.inventory.watch import DeliveryWatch, Finding
 from blendwatch.inventory.water import WaterFinding, water_finding
 from blendwatch.store.receipts import Receipt, Ticket
 
@@ -23,7 +24,9 @@ __all__ = [
     "TICKET_RANGES",
     "CheckedDelivery",
     "Correction",
+    "DeliveryWatch",
     "Entered",
+    "Finding",
     "Outflow",
     "Receipt",
     "Reconciliation",

@@ -60,7 +60,7 @@ class CheckedDelivery:
             "tank": delivery.tank,
             "start": rfc3339(delivery.start_ms),
             "time": rfc3339(delivery.time_ms),
-            "stage": gauging.stage,
+            "stage": "settling" if gauging.settled_ms is None else "settled",
             "volume_l": rounded(load.volume_l, 0),
             "standard_volume_l": rounded(load.standard_volume_l, 0),
             "volume_uncertainty_l": rounded(load.volume_uncertainty_l, 0) if gauged else None,
@@ -96,7 +96,7 @@ def rounded(value: float | None, decimals: int) -> float | None:
 
 DELIVERY_FIELDS = tuple(
     CheckedDelivery(
-        Delivery(0, "", 0, 0, Gauging("filling", Contents())), Load(), (), None, None, {}, ()
+        Delivery(0, "", 0, 0, Gauging(Contents())), Load(), (), None, None, {}, ()
     ).published()
 )
 
@@ -111,7 +111,7 @@ def check_delivery(
 ) -> CheckedDelivery:
     load, ticket = load_of(delivery), _as_one(receipts)
     volume, blend = _VolumeCheck(), None
-    if ticket and delivery.gauging.stage == "settled":
+    if ticket and delivery.gauging.settled_ms is not None:
         volume = _check_volume(delivery, load, ticket, settings.receipt_variance_percent, units)
         blend = _blend_finding(delivery, load, ticket, settings.receipt_bx_tolerance_percent)
     vague = load.bx and load.bx.uncertainty > max(_WIDEST_POINTS, _WIDEST_SHARE * load.bx.value)
@@ -210,8 +210,8 @@ def _papers(ticket: Ticket) -> str:
 
 def _notes(delivery: Delivery, load: Load, vague: bool, units: Units) -> Iterator[str]:
     gauging = delivery.gauging
-    if gauging.stage != "settled":
-        yield f"The tank is still {gauging.stage}, so the load has not been checked."
+    if gauging.settled_ms is None:
+        yield "The tank is still filling or settling, so the load has not been checked."
         return
     if load.share is None:
         levels = (gauging.before.level_mm, gauging.after.level_mm)

@@ -4,8 +4,10 @@ from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from blendwatch import tracking
 from blendwatch.calibration.results import check_range, check_text
 from blendwatch.errors import InputError
+from blendwatch.inventory.gauging import rebalance
 from blendwatch.inventory.stock import volume_factor
 from blendwatch.quantities import LABORATORY_RANGES, QUANTITIES
 from blendwatch.site import Site
@@ -54,7 +56,11 @@ def add_receipt(
     """Checks a ticket and stores it, unless it is on record already."""
     with db.transaction() as transaction:
         entered = checked_receipt(site, db, tank_id, time_ms, ticket, by, now_ms)
-        return entered if entered.repeat else Entered(receipts.insert(transaction, entered.receipt))
+        if entered.repeat:
+            return entered
+        receipt = receipts.insert(transaction, entered.receipt)
+    rebalance(site, db, receipt)
+    return Entered(receipt)
 
 
 def checked_receipt(
@@ -74,7 +80,8 @@ def checked_receipt(
     receipt = Receipt(0, tank_id, time_ms, now_ms, by, ticket)
     if earlier := repeat_among(receipt, nearby):
         return Entered(earlier, repeat=True)
-    return Entered(replace(receipt, query=_query(site, receipt)))
+    query = _volume_query(site, receipt) or tracking.receipt_query(site, db, receipt)
+    return Entered(replace(receipt, query=query))
 
 
 def checked_ticket(ticket: Ticket) -> Ticket:
@@ -113,7 +120,7 @@ def repeat_among(receipt: Receipt, others: Iterable[Receipt]) -> Receipt | None:
     return None
 
 
-def _query(site: Site, receipt: Receipt) -> str | None:
+def _volume_query(site: Site, receipt: Receipt) -> str | None:
     ticket, text = receipt.ticket, site.units.volume.text
     capacity_l = site.tanks[receipt.tank].capacity_l
     if capacity_l and ticket.volume_l > 2 * capacity_l:

@@ -42,6 +42,15 @@ def standard_volumes(
     return StandardVolumes(standard_volume_l, at_20c, at_60f)
 
 
+def plausible_temperature_c(estimate: Estimate) -> float | None:
+    celsius = estimate.temperature_c
+    return (
+        celsius
+        if celsius is not None and _TEMPERATURE.low <= celsius <= _TEMPERATURE.high
+        else None
+    )
+
+
 def fuel_volume_l(tank: Tank, level_mm: float | None, water_level_mm: float | None) -> float | None:
     """The volume between the water and the surface. Water below a table's first row stays in."""
     total_l = tank.volume_l(level_mm)
@@ -56,9 +65,9 @@ def with_volumes(tank: Tank, estimate: Estimate) -> Estimate:
     # Without its gauge the water would count as fuel.
     if volume_l is None or (tank.water and estimate.water_level_mm is None):
         return estimate
-    celsius, density = estimate.temperature_c, estimate.density_15c_kg_m3
+    celsius, density = plausible_temperature_c(estimate), estimate.density_15c_kg_m3
     standard_l = mass_kg = None
-    if celsius is not None and _TEMPERATURE.low <= celsius <= _TEMPERATURE.high:
+    if celsius is not None:
         standard_l = round(
             volume_l * volume_factor(celsius, density, estimate.bx_percent), _DECIMALS
         )

@@ -2,12 +2,10 @@
 
 import json
 from dataclasses import asdict, dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from blendwatch.store.database import Database, Row, Transaction
 from blendwatch.store.receipts import ALL_TIME_MS, Declaration
-
-Stage = Literal["filling", "settling", "settled"]
 
 
 @dataclass(frozen=True)
@@ -34,12 +32,11 @@ class Change(NamedTuple):
 class Gauging:
     """What the tank's sensors saw of a delivery. Stored as JSON under these names."""
 
-    stage: Stage
     before: Contents
     after: Contents = Contents()  # At the top of the rise.
     bx: Change | None = None
     density_15c: Change | None = None
-    settled_ms: int | None = None
+    settled_ms: int | None = None  # Until then only `before` is known.
     # The most that would have left meanwhile, at the rate seen just before or just after.
     drawn_up_to_l: float = 0.0
     unread: bool = False  # The level was not read for a part of it.
@@ -59,7 +56,7 @@ class Delivery:
     id: int
     tank: str
     start_ms: int
-    time_ms: int  # Its end or, while the tank is still filling, its start.
+    time_ms: int  # Its end, which is provisional until the tank has settled.
     gauging: Gauging
     draw: Draw | None = None
 
@@ -97,7 +94,8 @@ def save(
     """Adds the delivery, or brings the one with that start up to date."""
     transaction.execute(
         "INSERT INTO deliveries VALUES (NULL, ?, ?, ?, ?) ON CONFLICT (tank, start_ms)"
-        " DO UPDATE SET time_ms = excluded.time_ms, gauging = excluded.gauging",
+        " DO UPDATE SET time_ms = excluded.time_ms, gauging = excluded.gauging"
+        " WHERE (time_ms, gauging) != (excluded.time_ms, excluded.gauging)",
         (tank, start_ms, time_ms, json.dumps(asdict(gauging), allow_nan=False)),
     )
 

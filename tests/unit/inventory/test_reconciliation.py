@@ -93,7 +93,7 @@ def test_a_ticket_at_an_unknown_temperature_is_allowed_more(tmp_path, db):
         ((200e3, None), FULL, {}, "had no Bx before it"),
         ((None, 7.0), (None, 6.8), {}, "no reading of the level"),
         (HEEL, (500e3, 6.6), {"unread": True}, "went unread"),
-        (HEEL, (500e3, None), {"stage": "settling"}, "still settling"),
+        (HEEL, (500e3, None), {"settled": False}, "or settling"),
     ],
 )
 def test_it_says_when_it_cannot_tell(site, db, before, after, more, cause):

@@ -3,7 +3,7 @@ CREATE TABLE deliveries (
     id INTEGER PRIMARY KEY,
     tank TEXT NOT NULL,
     start_ms INTEGER NOT NULL,
-    time_ms INTEGER NOT NULL,  -- Its end or, while the tank is still filling, its start.
+    time_ms INTEGER NOT NULL,  -- Its end, which is provisional until the tank has settled.
     gauging TEXT NOT NULL,  -- JSON: the tank's contents before and after.
     UNIQUE (tank, start_ms)
 );
