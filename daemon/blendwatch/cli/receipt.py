@@ -2,7 +2,7 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
@@ -31,6 +31,9 @@ from blendwatch.errors import InputError
 from blendwatch.quantities import QUANTITIES
 from blendwatch.text import printable
 from blendwatch.times import DAY_MS, now
+
+if TYPE_CHECKING:
+    from blendwatch.site import Site
 
 app = typer.Typer()
 _commands = typer.Typer(no_args_is_help=True, help="Enter delivery tickets, and check the loads.")
@@ -93,6 +96,7 @@ def add(
         else:
             print(printable(entered.message))
             print_match(site, db, entered.receipt)
+    _raise_alarms(site)
     if entered.receipt.status == "queried":
         raise typer.Exit(1)
 
@@ -125,6 +129,8 @@ def import_file(
         rows = import_receipts(site, db, table, author(by), now().wall_ms, dry_run=dry_run)
     if dry_run:
         print_records((row.record for row in rows), site.zone)
+    else:
+        _raise_alarms(site)
     for row in rows:
         for sentence in filter(None, (*row.record.remarks, row.message)):
             warn(f"{table.name}:{row.record.line}: {sentence}")
@@ -165,8 +171,9 @@ def withdraw(
     """Take a ticket out of use. It stays on record."""
     from blendwatch.inventory import withdraw_receipt
 
-    with site_and_store(site_file, None) as (_, db):
+    with site_and_store(site_file, None) as (site, db):
         receipt = withdraw_receipt(db, receipt_id, author(by), now().wall_ms, reason)
+    _raise_alarms(site)
     message = f"Receipt {receipt.id} is withdrawn."
     if as_json:
         print_json({"receipt": receipt.published(), "message": message})
@@ -220,6 +227,7 @@ def match(
     with site_and_store(site_file, None) as (site, db):
         receipt = match_receipt(db, receipt_id, delivery_id, author(by), now().wall_ms, note)
         print_match(site, db, receipt)
+    _raise_alarms(site)
 
 
 @_commands.command()
@@ -240,3 +248,11 @@ def drawn(
         delivery = declare_drawn(db, delivery_id, volume_l, author(by), now().wall_ms, note)
         found = reconcile(site, db, [delivery.tank], delivery.time_ms, delivery.time_ms + 1)
     print_deliveries(site, found.deliveries)
+    _raise_alarms(site)
+
+
+def _raise_alarms(site: "Site") -> None:
+    """And clears them, if no daemon is running to do so."""
+    from blendwatch.monitor.control import take_up_evidence
+
+    take_up_evidence(site)

@@ -32,7 +32,8 @@ def receipt(tmp_path, monkeypatch):
 
 
 def test_a_dry_run_shows_the_rows_and_stores_nothing(receipt, tmp_path):
-    (tmp_path / "tickets.csv").write_text(TICKETS + TICKETS.splitlines()[1])
+    dense = TICKETS.replace("bx_percent", "density_15c_kg_m3").replace(",7,", ",838,")
+    (tmp_path / "tickets.csv").write_text(dense + dense.splitlines()[1])
     shown = receipt("import tickets.csv --dry-run")
     assert "2 would be entered, 1 stored already" in shown
     assert "0042" in shown
