@@ -1,5 +1,7 @@
 """Delivery tickets from a table."""
 
+from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, Literal, NamedTuple
 
 from blendwatch.errors import InputError
@@ -39,6 +41,15 @@ def import_receipts(
     site: Site, db: Database, table: Table, by: str, now_ms: int, *, dry_run: bool = False
 ) -> list[ImportedReceipt]:
     """Enters every row that it can, in order of time. With `dry_run` it stores nothing."""
+    if dry_run and not db.exists():  # Checking a ticket would make the store.
+        with TemporaryDirectory() as folder, Database(Path(folder)) as empty:
+            return _import(site, empty, table, by, now_ms, dry_run)
+    return _import(site, db, table, by, now_ms, dry_run)
+
+
+def _import(
+    site: Site, db: Database, table: Table, by: str, now_ms: int, dry_run: bool
+) -> list[ImportedReceipt]:
     # All of it is read first, since a fault of the whole file must stop it before any is stored.
     records = sorted(table, key=lambda record: record.time_ms or 0)
     previewed: list[Receipt] = []

@@ -74,11 +74,9 @@ def checked_receipt(
             f"{local_text(time_ms, site.zone)} cannot be the end of a delivery. "
             f"A ticket may be entered up to {MAX_DAYS_AHEAD} days ahead."
         )
-    nearby = (
-        receipts.standing(db, tank_id, time_ms - DAY_MS, time_ms + DAY_MS) if db.exists() else []
-    )
+    same_time = receipts.standing(db, tank_id, time_ms, time_ms + 1)
     receipt = Receipt(0, tank_id, time_ms, now_ms, by, ticket)
-    if earlier := repeat_among(receipt, nearby):
+    if earlier := repeat_among(receipt, same_time):
         return Entered(earlier, repeat=True)
     query = _volume_query(site, receipt) or tracking.receipt_query(site, db, receipt)
     return Entered(replace(receipt, query=query))
