@@ -4,7 +4,6 @@ import shutil
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from datetime import date
-from urllib.parse import urlsplit
 
 from blendwatch.estimate import Calibration, Estimator
 from blendwatch.limits import limit_warnings
@@ -32,7 +31,7 @@ def review(
         yield from _gauging_warnings(name, tank)
     yield from _instrument_warnings(site)
     yield from _overloaded_links(site)
-    yield from _destination_warnings(site)
+    yield from site.destination_warnings()
     yield from _storage_warnings(site)
     if site.modbus_server and not any(tank.modbus_block for tank in site.tanks.values()):
         yield "modbus_server", "No tank has a `modbus_block`, so there is nothing to serve."
@@ -106,17 +105,6 @@ def _overloaded_links(site: Site) -> Iterator[tuple[str, str]]:
             f"instruments.{min(group)}",
             f"{cost}, which does not fit the interval of {', '.join(tight)}. {mend}",
         )
-
-
-def _destination_warnings(site: Site) -> Iterator[tuple[str, str]]:
-    for name, server in (("mqtt", site.mqtt), ("influxdb", site.influxdb)):
-        if not server or server.encrypted:
-            continue
-        local = urlsplit(server.url).hostname in ("localhost", "127.0.0.1", "::1")
-        if not local and (server.username or (name == "influxdb" and server.secret("token"))):
-            yield f"{name}.url", "The login would cross the network unencrypted. Use TLS."
-    if site.mqtt and site.mqtt.protocol != "5":
-        yield "mqtt.protocol", "With 3.1.1 a message that the broker forbids looks delivered."
 
 
 def _storage_warnings(site: Site) -> Iterator[tuple[str, str]]:

@@ -15,10 +15,18 @@ from blendwatch.text import printable
 from blendwatch_drivers.sim import Bench
 
 _INTERVAL_S = 10
-_RANGES = {"bx": (0.0, 100.0), "temperature": (-40.0, 80.0)}
+# What can be typed: the field of `Contents` that it sets, and its range.
+_SETTINGS = {
+    "bx": ("bx_percent", 0.0, 100.0),
+    "temperature": ("temperature_c", -40.0, 80.0),
+    "diesel": ("diesel_kg_m3", 770.0, 880.0),
+    "level": ("level_mm", 0.0, 7000.0),
+}
 _HELP = f"""Type a line to change the depot, or Ctrl-C to stop:
   T1 bx 9             a delivery leaves T1 at B9
   T1 temperature 2    T1 is at 2 C
+  T1 diesel 825       its base diesel is one of 825 kg/m3
+  T5 level 6000       its gauge reads 6000 mm
   T1 air              its cell holds {", ".join(OTHER_FILLS)} or, again, fuel
   lcr1 unplug         or replug"""
 
@@ -77,12 +85,13 @@ def _obey(depot: SimulatedDepot, words: list[str]) -> str:
             return f"{name} is {order}ged."
         case [tank, fill] if tank in depot.contents and fill in (*OTHER_FILLS, "fuel"):
             depot.contents[tank].fill = fill
-        case [tank, key, text] if tank in depot.contents and key in _RANGES:
+        case [tank, key, text] if tank in depot.contents and key in _SETTINGS:
+            field, low, high = _SETTINGS[key]
             try:
-                value = parse_number(text, *_RANGES[key])
+                value = parse_number(text, low, high)
             except ValueError as error:
                 return f"{error}."
-            setattr(depot.contents[tank], "bx_percent" if key == "bx" else "temperature_c", value)
+            setattr(depot.contents[tank], field, value)
         case _:
             return _HELP
     return _described(tank, depot.contents[tank])
