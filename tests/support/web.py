@@ -3,8 +3,7 @@
 from blendwatch.health import Health
 from blendwatch.site import parse_site
 from blendwatch.site.writing import to_toml
-from blendwatch.store import Database, deliveries, users
-from blendwatch.times import HOUR_MS
+from blendwatch.store import Database, users
 from blendwatch.web import WebServer
 from blendwatch.web.access.passwords import digest, hash_password
 from support.http import request
@@ -88,13 +87,6 @@ class StillDepot:
         )
         users.set_token(self.db, name, digest(f"token-of-{name}"))
         return {"Authorization": f"Bearer token-of-{name}"}
-
-    def add_delivery(self, time_ms, bx_after=5.8):
-        """30 m3 into T1, on top of 20 m3 of B7. By default the load is B5."""
-        ends = [deliveries.Contents(v / 10, 15.0, v, v, 20.0) for v in (20_000, 50_000)]
-        gauging = deliveries.Gauging("settled", *ends, deliveries.Change(7.0, bx_after, 0.2, 0.1))
-        with self.db.transaction() as transaction:
-            deliveries.save(transaction, "T1", time_ms - HOUR_MS, time_ms, gauging)
 
     def break_store(self):
         """From now on every use of the store fails."""

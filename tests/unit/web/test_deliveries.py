@@ -2,6 +2,7 @@ import pytest
 
 from blendwatch.times import DAY_MS, now, rfc3339
 from support.history import reading
+from support.stock import store_delivery
 from support.web import StillDepot
 
 
@@ -11,8 +12,8 @@ def ticket(time_ms, **more):
 
 def test_a_ticket_is_matched_checked_rematched_and_withdrawn(still):
     first_ms, second_ms = (now().wall_ms - days * DAY_MS for days in (3, 1))
-    still.add_delivery(first_ms)
-    still.add_delivery(second_ms, bx_after=7.0)
+    store_delivery(still.db, (20_000, 7.0), (50_000, 5.8), first_ms)
+    store_delivery(still.db, (20_000, 7.0), (50_000, 7.0), second_ms)
     still.serve()
     for _ in range(2):
         entered = still.ask("tanks/T1/receipts", ticket(first_ms, bx_percent="7,0", by="gate")).json

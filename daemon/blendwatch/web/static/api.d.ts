@@ -61,7 +61,7 @@ export interface Delivery {
   id: number;
   tank: string;
   time: string;
-  stage: "filling" | "settling" | "settled";
+  stage: "settling" | "settled";
   volume_l: number | null;
   standard_volume_l: number | null;
   bx_percent: number | null;
