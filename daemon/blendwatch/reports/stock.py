@@ -14,6 +14,7 @@ class Stock(NamedTuple):
     opening: StandardVolumes
     delivered: StandardVolumes
     left: StandardVolumes
+    unaccounted: StandardVolumes  # Such as a load that was not gauged, or not within the period.
     closing: StandardVolumes
     outflow: inventory.Outflow
 
@@ -33,10 +34,12 @@ def stock(
         )
 
     held = [volume for each in quarters if (volume := each.values.get("standard_volume_l"))]
+    delivered_l = sum(each.load.standard_volume_l or 0 for each in deliveries)
     return Stock(
         opening=volumes(held[0].mean),
-        delivered=volumes(sum(each.load.standard_volume_l or 0 for each in deliveries)),
+        delivered=volumes(delivered_l),
         left=volumes(outflow.total_l),
+        unaccounted=volumes(held[-1].mean - held[0].mean - delivered_l + outflow.total_l),
         closing=volumes(held[-1].mean),
         outflow=outflow,
     )

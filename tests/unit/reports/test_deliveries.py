@@ -75,7 +75,8 @@ def test_what_left_is_given_by_verdict_with_its_blend_by_volume(site):
 
 
 def test_stock_is_given_at_each_reference_temperature(site):
-    after = words(written(site)).partition("Gauged out ")[2].partition(" Held")[0]
+    after = words(written(site)).partition("Gauged out ")[2]
+    assert "Not accounted for 0 0 0 Held at last 200 000" in after
     digits = after.replace(" ", "")
     # Table 54B gives 840 kg/m3 an expansion of 0.000843 for each kelvin.
     expected = [1e6, 1e6 * (1 + 5 * 0.000843), 1e6 * (1 + 0.556 * 0.000843)]

@@ -4,6 +4,7 @@ import pytest
 
 from blendwatch import calibration
 from blendwatch.alarms import lifecycle
+from blendwatch.estimate.flags import FLAGS
 from blendwatch.events import Alarm
 from blendwatch.reports import Period, report
 from blendwatch.store import Database
@@ -49,8 +50,7 @@ def test_time_without_a_valid_measurement_or_flagged_is_given_with_its_causes(si
     assert summary(site, db) == before
     assert "T1 6.50 ± 0.20 37.5 %" in before  # Valid for 9 of 24 hours.
     assert (
-        "15 h 10 h: An instrument keeps giving exactly the same value. "
-        "4 h: No reading was stored. 1 h: The level is below the top of the cell. "
+        f"15 h 10 h: {FLAGS['frozen']} 4 h: No reading was stored. 1 h: {FLAGS['cell_uncovered']} "
         "3 h 3 h: unsettled 2 h: extrapolated lcr or rtd : frozen for 10 h"
     ) in before
 
