@@ -3,8 +3,6 @@
 import fcntl
 import os
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Self
 
@@ -59,13 +57,8 @@ class DataLock:
             self._descriptor = None
 
 
-@contextmanager
-def owning(data_dir: Path) -> Iterator[None]:
-    """Holds the folder's lock for the block, unless this process has it anyway."""
-    with DataLock(data_dir) as lock:
-        if data_dir.resolve() not in _held:
-            lock.hold(patience_s=0.2)  # `in_use` has it for a moment.
-        yield
+def owned_by_another(data_dir: Path) -> bool:
+    return data_dir.resolve() not in _held and in_use(data_dir)
 
 
 def in_use(data_dir: Path) -> bool:

@@ -1,22 +1,26 @@
 """Brings an earlier release's store up to this format, and keeps a copy of it as it was."""
 
+import fcntl
 import logging
 import os
 import shutil
 import sqlite3
 import threading
-from contextlib import closing, suppress
+import time
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from blendwatch.store.errors import DamagedStoreError, StoreError, translated
 from blendwatch.store.files import create_empty, open_read_only
 from blendwatch.store.format import FORMAT_VERSION, migrate, stored_version
-from blendwatch.store.lock import InUseError, owning
+from blendwatch.store.lock import owned_by_another
 from blendwatch.times import file_stamp, now
 
 log = logging.getLogger(__name__)
 
 COPY_PATIENCE_S = 5.0  # No tank is measured meanwhile, so a longer copy ends in the background.
+OWNER_PATIENCE_S = 3.0  # A daemon of this release begins to upgrade as soon as it owns the folder.
 _SPARE_BYTES = 500_000_000  # What a large store's copy leaves free.
 _ABANDONED_S = 600
 _PAGES_PER_SYNC = 4000  # Unsynced gigabytes would hold up the daemon's own commits.
@@ -24,27 +28,26 @@ _PAGES_PER_SYNC = 4000  # Unsynced gigabytes would hold up the daemon's own comm
 
 def upgrade_if_older(path: Path) -> None:
     """Does nothing to a store of this format. Where it fails, the store is as it was."""
-    version = 0
-    # Read-only, because closing an ordinary connection writes the WAL back to the file.
-    with suppress(sqlite3.Error), closing(open_read_only(path)) as connection:
-        version = stored_version(connection, path)
-    if version in (0, FORMAT_VERSION):
-        return
-    refusal = f"{path} has format {version} and cannot be upgraded to {FORMAT_VERSION}"
-    try:
-        with owning(path.parent):
-            _upgrade(path)
-    except InUseError:
-        raise StoreError(
-            f"{refusal} while another blendwatch uses it. Stop the earlier release's daemon; "
-            "if this release has just been started, try again in a moment."
-        ) from None
-    except sqlite3.Error as error:
-        if isinstance(failure := translated(error, path), DamagedStoreError):
-            raise failure from None
-        raise StoreError(
-            f"{refusal}: {error}. It is unchanged. Check the disk's space and permissions."
-        ) from None
+    deadline_s = time.monotonic() + OWNER_PATIENCE_S
+    while version := _older_format(path):
+        refusal = f"{path} has format {version} and cannot be upgraded to {FORMAT_VERSION}"
+        try:
+            with _one_at_a_time(path):
+                if not _older_format(path):
+                    return
+                if not owned_by_another(path.parent):
+                    _upgrade(path, version)
+                    return
+        except (OSError, sqlite3.Error) as error:
+            failure = translated(error, path) if isinstance(error, sqlite3.Error) else None
+            if isinstance(failure, DamagedStoreError):
+                raise failure from None
+            raise StoreError(
+                f"{refusal}: {error}. It is unchanged. Check the disk's space and permissions."
+            ) from None
+        if time.monotonic() > deadline_s:
+            raise StoreError(f"{refusal} while it is in use. Stop the earlier release's daemon.")
+        time.sleep(0.1)
 
 
 def remove_abandoned_copy(path: Path) -> None:
@@ -55,12 +58,32 @@ def remove_abandoned_copy(path: Path) -> None:
                 partial.unlink()
 
 
-def _upgrade(path: Path) -> None:
+def _older_format(path: Path) -> int:
+    """The store's format if it is older than this one, and otherwise 0."""
+    # Read-only, because closing an ordinary connection writes the WAL back to the file.
+    with suppress(sqlite3.Error), closing(open_read_only(path)) as connection:
+        version = stored_version(connection, path)
+        return version if version < FORMAT_VERSION else 0
+    return 0
+
+
+@contextmanager
+def _one_at_a_time(path: Path) -> Iterator[None]:
+    """Waits for any other process's upgrade. The folder's own lock would turn a daemon away."""
+    lock = path.with_name(".upgrade.lock")
+    descriptor = os.open(lock, os.O_RDONLY | os.O_CREAT, 0o644)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX)
+        yield
+        if not _older_format(path):
+            lock.unlink(missing_ok=True)
+    finally:
+        os.close(descriptor)
+
+
+def _upgrade(path: Path, version: int) -> None:
     with closing(sqlite3.connect(path, isolation_level=None)) as connection:
         connection.execute("PRAGMA synchronous = FULL")
-        version = stored_version(connection, path)
-        if version == FORMAT_VERSION:  # Another process was first.
-            return
         copy = _Copy(path, version)
         copy.start()
         copy.join(COPY_PATIENCE_S)

@@ -46,7 +46,7 @@ def site(tmp_path):
         fold_and_prune(db)
         before = Contents(volume_l=200e3, standard_volume_l=200e3)
         after = Contents(volume_l=600e3, standard_volume_l=600e3)
-        gauging = Gauging("settled", before, after, bx=Change(14.6, 15.2, 0.2, 0.1))
+        gauging = Gauging(before, after, bx=Change(14.6, 15.2, 0.2, 0.1), settled_ms=at(3))
         with db.transaction() as transaction:
             deliveries.save(transaction, "T1", at(2), at(3), gauging)
         for hours, ticket in (

@@ -18,6 +18,8 @@ from blendwatch.store import Database, StoreError, journal, readings, salvage, s
 from blendwatch.store import format as store_format
 from blendwatch.store.backup import back_up, restore
 from blendwatch.store.format import FORMAT_VERSION
+from blendwatch.store.ledger import Ledger
+from blendwatch.store.lock import DataLock
 from support import wait_until
 from support.records import open_ledger, record_readings
 
@@ -177,7 +179,10 @@ def test_a_format_without_a_migration_is_never_stamped_on_a_store(tmp_path, monk
     assert version_of(path) == FORMAT_VERSION
 
 
-def test_it_is_not_upgraded_under_a_running_daemon_but_can_be_backed_up(path, tmp_path):
+def test_it_is_not_upgraded_under_a_running_daemon_but_can_be_backed_up(
+    path, tmp_path, monkeypatch
+):
+    monkeypatch.setattr(upgrade, "OWNER_PATIENCE_S", 0)
     daemons_lock = os.open(path.parent, os.O_RDONLY)
     fcntl.flock(daemons_lock, fcntl.LOCK_EX)
     with pytest.raises(StoreError, match="Stop the earlier release's daemon"):
@@ -186,6 +191,23 @@ def test_it_is_not_upgraded_under_a_running_daemon_but_can_be_backed_up(path, tm
     os.close(daemons_lock)
     assert (version_of(path), version_of(backup)) == (1, 1)
     assert contents(backup) == contents(path)
+
+
+def start_daemon(path):
+    with Database(path.parent) as db, DataLock(path.parent) as lock:
+        lock.hold(patience_s=0.5)
+        assert Ledger(db, lock).last_reading_id == len(query(path, "SELECT id FROM readings"))
+
+
+def test_a_daemon_and_commands_that_start_together_upgrade_it_once(path):
+    fork = multiprocessing.get_context("fork")
+    children = [fork.Process(target=work, args=(path,)) for work in (use, use, start_daemon, use)]
+    for child in children:
+        child.start()
+    for child in children:
+        child.join()
+    assert [child.exitcode for child in children] == [0] * 4
+    assert (version_of(path), len(copies(path))) == (FORMAT_VERSION, 1)
 
 
 def test_an_old_backup_is_restored_whole_and_left_as_it_is(original, tmp_path):
