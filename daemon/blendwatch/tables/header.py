@@ -19,10 +19,10 @@ MAX_TITLE_LINES = 100
 MAX_HEADER_ROWS = 5
 MAX_COLUMNS = 2000
 
-# A number or a time, but not the `15 C` that may stand below `Density`.
 _VALUE = re.compile(r"""^[\s'"=<>+\u2212-]*[.,]?\d|\d:\d\d(?<![+-]\d\d:\d\d)""")
 _WORDS = re.compile(r"[^\W\d]")
-_REFERENCE_ALONE = re.compile(r"\s*(15|20|60)\s*[\xb0\xba]?\s*[CF]\b", re.IGNORECASE)
+# Such as the `15 C` that may stand below `Density`.
+_UNIT_WITH_DIGITS = re.compile(r"\s*((15|20|60)\s*[\xb0\xba]?\s*[CF]\b|\w+ since )", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -85,7 +85,7 @@ class _Fit:
 
 def holds_values(cells: Sequence[str]) -> bool:
     return any(
-        is_placeholder(cell) or (_VALUE.search(cell) and not _REFERENCE_ALONE.match(cell))
+        is_placeholder(cell) or (_VALUE.search(cell) and not _UNIT_WITH_DIGITS.match(cell))
         for cell in cells
     )
 
@@ -197,7 +197,7 @@ def _fit(header: Header, schema: Schema, named: Mapping[str, str]) -> _Fit:
     complete = long_layout or (
         all(present.intersection(group) for group in schema.required)
         and bool(times or not schema.needs_time or chosen & {"time", "date"})
+        and all(name in chosen for name, text in named.items() if text)
     )
-    complete = complete and all(name in chosen for name, text in named.items() if text)
     labels = sum(not holds_values(heading[:1]) for heading in headings if heading[0])
     return _Fit(complete, len(numbers | chosen), len(others) + times, labels)

@@ -38,7 +38,7 @@ _REFERENCE = re.compile(
 _ASIDE = re.compile(r"[(\[{,;].*", re.DOTALL)
 _FILLERS = phrases(
     "avg, average, mean, smp, value, result, reading, content, lab, laboratory, lbl, ir, ftir, "
-    "valor, resultado, media, promedio"
+    "delivered, received, valor, resultado, media, promedio"
 )
 _BEFORE_A_UNIT = phrases("in, en, em")
 # They may tell one such column from another, so a heading without them is the better match.

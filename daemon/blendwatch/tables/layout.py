@@ -33,7 +33,8 @@ class Layout:
         self.headings = self.header.headings
         first = islice(self.header.rows(), _FIRST_ROWS)
         self.first_rows: Sequence[Row] = [row for row in first if self._is_whole(row)]
-        self.choices = {name: self._choice(name, text) for name, text in self.named.items()}
+        found = {name: find_choice(text, self.headings) for name, text in self.named.items()}
+        self.choices = {name: choice for name, choice in found.items() if choice}
 
     def free(self) -> list[int]:
         """The columns that nothing has claimed."""
@@ -90,13 +91,13 @@ class Layout:
         shifted = self.header.source.cells_can_shift and any(row.cells[len(self.headings) :])
         return not row.problem and not shifted and not self.header.is_repeated_in(row)
 
-    def _choice(self, name: str, text: str) -> Choice:
-        choice = find_choice(text, self.headings)
-        if choice is None:
-            titles = [self.title(position)[:60] for position in range(len(self.headings))]
-            hint = suggest(text.partition(":")[0][:60], titles[:40])
-            raise self.refusal(
-                f"{self.options.advice(name, text)} names no single column. {hint} "
-                f"A column may be given by its number, as in {self.options.advice(name, '#3')}."
-            )
-        return choice
+    def check_choices(self) -> None:
+        """Refuses an option that names no column."""
+        for name, text in self.named.items():
+            if name not in self.choices:
+                titles = [self.title(position)[:60] for position in range(len(self.headings))]
+                hint = suggest(text.partition(":")[0][:60], titles[:40])
+                raise self.refusal(
+                    f"{self.options.advice(name, text)} names no single column. {hint} A column "
+                    f"may be given by its number, as in {self.options.advice(name, '#3')}."
+                )

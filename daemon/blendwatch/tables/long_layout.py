@@ -1,17 +1,20 @@
 """Tables with one row for each test, turned into ones with a column for each test."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import islice, pairwise
+from typing import NamedTuple
 
 from blendwatch.errors import InputError
 from blendwatch.tables.cells import quoted, split_number
 from blendwatch.tables.header import Header
-from blendwatch.tables.headings import Heading, best_match, text_field
+from blendwatch.tables.headings import LONGEST_HEADING, Heading, best_match, text_field
 from blendwatch.tables.layout import Layout
-from blendwatch.tables.numbers import is_blank, is_placeholder
+from blendwatch.tables.numbers import is_blank, is_numeric
+from blendwatch.tables.options import find_choice
 from blendwatch.tables.rows import Row
+from blendwatch.tables.schemas import Schema
 from blendwatch.tables.time_headings import time_heading
 
 MAX_ROWS = 200_000
@@ -20,7 +23,11 @@ MAX_TESTS = 300
 _LONG_FIELDS = ("test", "result", "unit")
 _SIGNS = {"<", ">", "=", "<=", ">=", "\u2264", "\u2265"}
 # A tag's folders, as in `[default]Depot/T1/Temperature`.
-_FOLDERS = re.compile(r"^(\[\w+\])?([\w .-]+/)+(?=[\w .-]{3})")
+_FOLDERS = re.compile(r"^(\[\w+\]([\w .-]+/)*|(\w+/)+(?=\w{4}))")
+_COLON = re.compile(r"(?<=\D):(?: |$)")
+
+# A sample's first row, and its rows by test.
+_Group = tuple[Row, dict[str, Row]]
 
 
 @dataclass
@@ -42,162 +49,177 @@ class _Pivoted:
         return self._given / max(len(self.held), 1)
 
 
+class _Parts(NamedTuple):
+    """The positions of the columns that make a table long."""
+
+    test: int
+    result: int
+    unit: int | None
+    uncertainty: int | None
+    sign: int | None  # A column for the `<` of `<0.05`.
+
+    def cell(self, row: Row | None, position: int) -> str:
+        """The row's result or its uncertainty, with its sign and its unit, as one cell."""
+        if row is None:
+            return ""
+        sign, unit = ("" if each is None else row.cells[each] for each in (self.sign, self.unit))
+        text = (sign.strip(" =") if position == self.result else "") + row.cells[position].strip()
+        return f"{text} {unit}" if split_number(text) and not is_blank(unit) else text
+
+
 def widened(layout: Layout) -> Layout:
     """The layout itself, unless it is long: then that of one row for each sample or time."""
-    found = _test_and_result(layout)
-    if found is None:
+    parts = _long_parts(layout)
+    if parts is None:
         return layout
-    test, result = found
-    unit, uncertainty = layout.text_column("unit"), layout.text_column("uncertainty")
-    free = [each for each in layout.free() if each not in found]
-    sign = next((each for each in free if _SIGNS >= set(layout.cells(each)) > set()), None)
-    own = {test, result, unit, uncertainty, sign}
-    kept = [position for position in range(len(layout.headings)) if position not in own]
+    source = layout.header.source
+    layout.account.note(
+        f"{source.name}: has a row for each test, named in {quoted(layout.title(parts.test))}, "
+        f"with its result in {quoted(layout.title(parts.result))}."
+    )
+    kept = [position for position in range(len(layout.headings)) if position not in parts]
     stated = _stated_in_titles(layout, kept)
-
-    groups = _grouped(layout, kept, test)
-    tests = list(dict.fromkeys(name for _, by_test in groups for name in by_test))
-    if len(tests) > MAX_TESTS:
-        raise layout.refusal(f"{quoted(layout.title(test))} names more than {MAX_TESTS} tests.")
-    # What the heading of the results says of their unit holds for every test.
-    aside = re.findall(r"[(\[].*", layout.headings[result][0])
-    below = (*aside, *layout.headings[result][1:])
-    headings = [layout.headings[position] for position in kept] + list(stated)
-    parts: list[tuple[str, int, int | None]] = []
-    for name in tests:
-        label = _FOLDERS.sub("", name) if layout.schema.is_log else name
-        headings.append((label, *below))
-        parts.append((name, result, sign))
-        wanted = best_match(headings[-1], layout.schema)
-        if wanted and unit is not None:
-            headings.append(("unit",))
-            parts.append((name, unit, None))
-        if wanted and not wanted.unknown and uncertainty is not None:
-            headings += [(f"uncertainty {label}",), *[("unit",)] * (unit is not None)]
-            parts += [(name, each, None) for each in (uncertainty, unit) if each is not None]
-
+    groups = _grouped(layout, kept, parts.test)
+    tests = _test_headings(layout, parts, groups)
+    wanted = {name for name, heading in tests.items() if _is_wanted(layout, heading)}
+    added = [(heading, name, parts.result) for name, heading in tests.items()]
+    if parts.uncertainty is not None:
+        added += [
+            ((f"uncertainty {heading[0]}",), name, parts.uncertainty)
+            for name, heading in tests.items()
+            if name in wanted
+        ]
     rows = [
         Row(
             first.line,
             [first.cells[position] for position in kept]
             + list(stated.values())
-            + [_cell(by_test.get(name), *positions) for name, *positions in parts],
+            + [parts.cell(by_test.get(name), position) for _, name, position in added],
             first.problem,
         )
         for first, by_test in groups
+        if first.problem or not wanted or not wanted.isdisjoint(by_test)
     ]
-    source = layout.header.source
+    headings = [layout.headings[position] for position in kept]
+    headings += [*stated, *(heading for heading, _, _ in added)]
     pivoted = _Pivoted(source.name, source.separator, source.shows_percent, rows)
     header = Header(pivoted, layout.header.line, 0, headings, layout.header.titles, pivoted=True)
-    layout.account.note(
-        f"{source.name}: has a row for each test, named in {quoted(layout.title(test))}, with its "
-        f"result in {quoted(layout.title(result))}."
-    )
     named = {name: text for name, text in layout.named.items() if name not in _LONG_FIELDS}
     return replace(layout, header=header, named=named)
 
 
-def _cell(row: Row | None, position: int | None, sign: int | None) -> str:
-    if row is None or position is None:
-        return ""
-    return ("" if sign is None else row.cells[sign].strip(" =")) + row.cells[position]
+def _test_headings(layout: Layout, parts: _Parts, groups: Sequence[_Group]) -> dict[str, Heading]:
+    names = dict.fromkeys(name for _, by_test in groups for name in by_test)
+    if len(names) > MAX_TESTS:
+        raise layout.refusal(f"{quoted(layout.title(parts.test))} has more than {MAX_TESTS} tests.")
+    # What the heading of the results says of their unit holds for every test.
+    label, *below = layout.headings[parts.result]
+    return {name: (_label(name), *re.findall(r"[(\[].*", label), *below) for name in names}
 
 
-def _test_and_result(layout: Layout) -> tuple[int, int] | None:
-    """Cells that name our fields show the tests' column, whatever it is called."""
-    schema = layout.schema
-    if not schema.has_time or any(layout.named.get(name) == "" for name in ("test", "result")):
+def _label(name: str) -> str:
+    return _FOLDERS.sub("", name[:LONGEST_HEADING])
+
+
+def _is_wanted(layout: Layout, heading: Heading) -> bool:
+    match = best_match(heading, layout.schema)
+    named = (find_choice(text, [heading]) for text in layout.named.values() if text)
+    return bool(match and not match.unknown) or any(named)
+
+
+def _long_parts(layout: Layout) -> _Parts | None:
+    if not layout.schema.has_time or "" in map(layout.named.get, ("test", "result")):
         return None
-    numbers = [
+    fields = {field.name for field in layout.schema.numbers}
+    chosen = {each.position: name for name, each in layout.choices.items() if name in fields}
+    numbers = [position for position in chosen if position is not None] + [
         position
         for position in layout.free()
-        if (match := best_match(layout.headings[position], schema)) and not match.unknown
+        if (match := best_match(layout.headings[position], layout.schema)) and not match.unknown
     ]
-    results = (
-        [layout.choices["result"].position]
-        if "result" in layout.choices
-        else [
-            position
-            for position in layout.free()
-            if text_field(layout.headings[position], ["result"])
-            and _holds_results(layout, position)
-        ]
-    )
-    labelled = layout.text_column("test")
-    counts = {each: _fields_named(layout, each) for each in layout.free()}
-    test = (
-        labelled if "test" in layout.choices else max(counts, key=counts.__getitem__, default=None)
-    )
-    if "test" not in layout.choices and not counts.get(test or 0):
-        # It has none of our tests, or has them under names that the user is to give.
-        test = labelled if results and not numbers else None
+    if "result" in layout.choices:
+        result = layout.choices["result"].position
+    else:
+        labelled = (each for each in layout.free() if text_field(layout.headings[each], ["result"]))
+        numeric = (each for each in labelled if any(map(is_numeric, layout.cells(each))))
+        result = next(numeric, None) if len(numbers) < 2 else None
+    test = _test_column(layout, result is not None and not numbers)
     if test is None:
         return None
-    # Someone may have renamed the results' column after the one test that was wanted.
-    if not results and len(numbers) == 1 and (test == labelled or counts[test] > 1):
-        results = numbers
-    if not results or results[0] is None or (len(numbers) > 1 and "result" not in layout.choices):
-        return None
-    return test, results[0]
+    if result is None:
+        # Someone may have renamed the results' column after the one test that was wanted.
+        if len(numbers) != 1 or not _repeats_its_samples(layout):
+            return None
+        [result] = numbers
+        if result in chosen:
+            raise layout.refusal(
+                f"{quoted(layout.title(result))} has the results of several tests. Name the test "
+                f"instead, as in {layout.options.advice(chosen[result], 'TEST')}."
+            )
+    signs = (each for each in layout.free() if _SIGNS >= set(layout.cells(each)) > set())
+    unit, uncertainty = layout.text_column("unit"), layout.text_column("uncertainty")
+    return _Parts(test, result, unit, uncertainty, next(signs, None))
 
 
-def _holds_results(layout: Layout, position: int) -> bool:
-    cells = layout.cells(position)
-    return any(split_number(cell.lstrip("<>")) or is_placeholder(cell) for cell in cells)
+def _test_column(layout: Layout, label_will_do: bool) -> int | None:
+    """Cells that name our fields show it, whatever it is called."""
+    labelled = layout.text_column("test")
+    if "test" in layout.choices:
+        return labelled
+    counts = {position: _fields_named(layout, position) for position in layout.free()}
+    if any(counts.values()):
+        return max(counts, key=lambda position: (counts[position], position == labelled))
+    return labelled if label_will_do else None
+
+
+def _repeats_its_samples(layout: Layout) -> bool:
+    keys = _key_positions(layout, range(len(layout.headings)))
+    rows = layout.first_rows
+    return len({tuple(row.cells[position] for position in keys) for row in rows}) < len(rows)
 
 
 def _fields_named(layout: Layout, position: int) -> int:
-    names = list(dict.fromkeys(cell for cell in layout.cells(position) if not cell[0].isdigit()))
-    matches = (
-        best_match((_FOLDERS.sub("", name),), layout.schema)
-        for name in names[:MAX_TESTS]
-        if len(name) > 1
-    )
+    names = dict.fromkeys(cell for cell in layout.cells(position) if not cell[0].isdigit())
+    labels = (_label(name) for name in islice(names, MAX_TESTS) if len(name) > 1)
+    matches = (best_match((label,), layout.schema) for label in labels)
     return len({match.field for match in matches if match and match.labelled and not match.unknown})
 
 
 def _stated_in_titles(layout: Layout, kept: Sequence[int]) -> dict[Heading, str]:
     """What a certificate says above its table, such as `Date sampled: 14/03/2026`."""
-    schema = layout.schema
-
-    def kind(heading: Heading) -> str | None:
-        if found := text_field(heading, schema.texts):
-            return found[0]
-        return (
-            "time"
-            if time_heading(heading, schema).names_time or (time_heading(heading, schema).rank > 0)
-            else None
-        )
-
-    present = {kind(layout.headings[position]) for position in kept}
+    present = {_subject(layout.headings[position], layout.schema) for position in kept}
     stated: dict[Heading, str] = {}
     for row in layout.header.titles:
-        cells = [
-            part.strip()
-            for cell in row.cells
-            for part in re.split(r"(?<=\D):(?: |$)", cell, maxsplit=1)
-        ]
-        cells = [cell for cell in cells if cell]
-        for label, value in pairwise(cells):
-            if kind((label,)) not in (None, *present) and not label[0].isdigit():
+        cells = (part.strip() for cell in row.cells for part in _COLON.split(cell, maxsplit=1))
+        for label, value in pairwise(filter(None, cells)):
+            if _subject((label,), layout.schema) not in (None, *present):
                 stated[(label,)] = value
     return stated
 
 
-def _grouped(layout: Layout, kept: Sequence[int], test: int) -> list[tuple[Row, dict[str, Row]]]:
-    """Each sample's first row, and its rows by test. A test that comes again begins another."""
-    schema, header = layout.schema, layout.header
-    chosen = {
-        choice.position for name, choice in layout.choices.items() if name not in _LONG_FIELDS
-    }
-    keys = [
+def _subject(heading: Heading, schema: Schema) -> str | None:
+    """Which of a sample's particulars the heading is of."""
+    if found := text_field(heading, schema.texts):
+        return found[0]
+    return "time" if time_heading(heading, schema).rank >= 0 else None
+
+
+def _key_positions(layout: Layout, positions: Iterable[int]) -> list[int]:
+    """The columns that tell one sample from another."""
+    names = ("time", "date", *layout.schema.texts)
+    chosen = {choice.position for name, choice in layout.choices.items() if name in names}
+    return [
         position
-        for position in kept
+        for position in positions
         if position in chosen
-        or time_heading(header.headings[position], schema).rank >= 0
-        or text_field(header.headings[position], ("tank", "reference", "status"))
+        or _subject(layout.headings[position], layout.schema) not in (None, "note")
     ]
-    groups: list[tuple[Row, dict[str, Row]]] = []
+
+
+def _grouped(layout: Layout, kept: Sequence[int], test: int) -> list[_Group]:
+    """A test that comes again for the same sample is a retest, and begins another."""
+    header, keys = layout.header, _key_positions(layout, kept)
+    groups: list[_Group] = []
     open_groups: dict[tuple[str, ...], list[dict[str, Row]]] = {}
     first = None
     for count, row in enumerate(header.rows()):

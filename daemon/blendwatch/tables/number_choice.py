@@ -1,12 +1,13 @@
 """Which of a table's columns holds each of its numbers, and in which unit."""
 
+import re
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 from math import isclose
 
-from blendwatch.tables.cells import CellError, quoted, squash
+from blendwatch.tables.cells import CellError, quoted, split_number, squash
 from blendwatch.tables.headings import (
     Match,
     best_match,
@@ -16,11 +17,12 @@ from blendwatch.tables.headings import (
     text_field,
 )
 from blendwatch.tables.layout import Layout
-from blendwatch.tables.numbers import NumberColumn
+from blendwatch.tables.numbers import NumberColumn, is_numeric
 from blendwatch.tables.schemas import Field
 from blendwatch.tables.units import FEET, INCHES, PURE_NUMBER, TEMPERATURE, Fuel, Unit
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
+_LIKE_A_UNIT = re.compile(r"[/%\xb0]|^[^\W\d]{1,4}$")
 # Only our own exports have these. Their other columns are estimates, and not measurements.
 _MARKS_OF_AN_EXPORT = ({"local_time", "site"}, {"verdict", "quality", "flags"})
 
@@ -35,17 +37,32 @@ class NumberChooser:
         self._celsius_is_usual = metric and not any(map(_mentions_fahrenheit, texts))
         labels = {heading[0] for heading in layout.headings}
         own_export = any(marks <= labels for marks in _MARKS_OF_AN_EXPORT)
+        self._unit_positions = [
+            each for each in layout.free() if text_field(layout.headings[each], ["unit"])
+        ]
+        if "unit" in layout.choices:
+            self._unit_positions = [each for each in layout.choices["unit"][:1] if each is not None]
         self._matches = {
             position: match
             for position in layout.free()
-            if (match := best_match(layout.headings[position], layout.schema))
-            and (match.exact or not own_export)
+            if (match := self._match(position)) and (match.exact or not own_export)
         }
-        self._unit_positions = [
-            position
-            for position in layout.free()
-            if text_field(layout.headings[position], ["unit"])
-        ]
+
+    def _match(self, position: int) -> Match | None:
+        layout = self._layout
+        heading = layout.headings[position]
+        match = best_match(heading, layout.schema)
+        if match and match.reference_c is None and match.field.reference_c is not None:
+            # Its unit may say which density it is: `kg/m3 at 20 C`.
+            units = [
+                numeral.unit for numeral in map(split_number, layout.cells(position)) if numeral
+            ]
+            if position + 1 in self._unit_positions:
+                units = layout.cells(position + 1)
+            references = {(parse_unit(unit, match.field) or (None, None))[1] for unit in set(units)}
+            if len(references) == 1 and (reference_c := references.pop()) is not None:
+                return best_match((*heading, f"at {degrees(reference_c)}"), layout.schema)
+        return match
 
     def columns(self) -> list[NumberColumn]:
         """A field has several only if it is a test that goes by several names."""
@@ -79,6 +96,8 @@ class NumberChooser:
                         field.name, position, (match.unit or field.dimension.own).symbol
                     )
                 )
+            elif not match.exact and self._holds_only_words(position):
+                layout.reasons[position] = "it has no numbers"
             elif fault:
                 layout.reasons[position] = f"{fault}; {self._unit_advice(field, position)}"
                 faulty += [position] if layout.cells(position) else []
@@ -95,6 +114,10 @@ class NumberChooser:
         for _, column in usable:
             layout.reasons[column.position] = f"{field.name} is taken from another column"
         return [self._take(column) for column in columns]
+
+    def _holds_only_words(self, position: int) -> bool:
+        cells = self._layout.cells(position)
+        return len(cells) > 1 and not any(map(is_numeric, cells))
 
     def _has_stand_in(self, field: Field) -> bool:
         """Whether another field gives the same, as one density does for the other."""
@@ -134,37 +157,29 @@ class NumberChooser:
             field, position, match.unit, match.reference_c, () if doubtful else field.unstated
         )
         column.unit_position = self._unit_position(column)
-        following = self._matches.get(position + 1)
-        if (
-            match.unit is FEET
-            and following
-            and following.field is field
-            and following.unit is INCHES
-        ):
-            # A second column that gives the whole level in inches does not stay below 12.
-            inches = (cell.split()[0][:3] for cell in self._layout.cells(position + 1))
-            if not any(
-                each.rstrip(".,").isdecimal() and int(each.rstrip(".,")) > 12 for each in inches
-            ):
-                column.inches_position = position + 1
+        if match.unit is FEET and self._holds_odd_inches(position + 1, field):
+            column.inches_position = position + 1
         return column
 
+    def _holds_odd_inches(self, position: int, field: Field) -> bool:
+        """Whether a column has what is left over from the feet, and not the whole in inches."""
+        match = self._matches.get(position)
+        if not match or match.field is not field or match.unit is not INCHES:
+            return False
+        numerals = filter(None, map(split_number, self._layout.cells(position)))
+        return all((numeral.decimal or 0) <= 12 for numeral in numerals)
+
     def _unit_position(self, column: NumberColumn) -> int | None:
-        """The column of units that follows this one, or else one that only suits this one."""
-        layout, field = self._layout, column.field
-        if "unit" in layout.choices:
-            given = layout.choices["unit"].position
-            candidates = [] if given is None else [given]
-        else:
-            candidates = self._unit_positions
-        for position in sorted(candidates, key=lambda each: each != column.position + 1):
-            cells = set(layout.cells(position))
-            fits = any((parse_unit(cell, field) or (None,))[0] for cell in list(cells)[:50])
-            owner = self._matches.get(position - 1)
+        """The column of units that follows this one, or else one that suits this one."""
+        for position in sorted(self._unit_positions, key=lambda each: each != column.position + 1):
+            cells = list(dict.fromkeys(self._layout.cells(position)))[:50]
+            suits = any((parse_unit(cell, column.field) or (None,))[0] for cell in cells)
             if position == column.position + 1:
-                if fits or (cells and column.unit is None and field.dimension is not PURE_NUMBER):
+                # `Unit` may also head the number of a lorry.
+                expected = bool(cells) and (not column.unit or any(map(_LIKE_A_UNIT.search, cells)))
+                if suits or (expected and column.field.dimension is not PURE_NUMBER):
                     return position
-            elif fits and not layout.header.pivoted and (len(candidates) == 1 or not owner):
+            elif suits and (len(self._unit_positions) == 1 or position - 1 not in self._matches):
                 return position
         return None
 

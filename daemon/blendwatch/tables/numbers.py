@@ -9,7 +9,7 @@ from blendwatch import models
 from blendwatch.tables.cells import CellError, Numeral, phrases, quoted, split_number, squash, tidy
 from blendwatch.tables.headings import degrees, parse_unit
 from blendwatch.tables.schemas import Field
-from blendwatch.tables.units import FEET, INCHES, LENGTH, SHARE, VOLUME, Fuel, Unit
+from blendwatch.tables.units import FEET, INCHES, LENGTH, VOLUME, Fuel, Unit
 
 _BLANK = frozenset({"", "-", "--", "---", "\u2013", "\u2014", "na", "n/a", "#n/a", "nan", "null"})
 # What a laboratory writes for a result that it has not got, and a logger for a sensor.
@@ -25,6 +25,7 @@ _FEET_AND_INCHES = re.compile(
     r"(?:(\d{1,3}) ?(?:'|ft|feet)[ -]*)?(\d{1,4}(?:\.\d{1,4})?(?![\d/]))?[ -]*(\d\d?/[1-9]\d?)? ?"
     r"(\"|''|in|inches)?"
 )
+_TYPOGRAPHIC = str.maketrans("\u2044\u2032\u201d", "/'\"")
 # Nobody gives these to three decimals unless other numbers show it.
 _FINE_UNITS = ("mm", "L", "US gal", "UK gal")
 
@@ -41,6 +42,12 @@ def is_placeholder(cell: str) -> bool:
     """Whether a cell stands in for a number. A dash does not count: it stands for a unit too."""
     word = squash(cell[:20])
     return bool(word) and (is_blank(cell) or word in _NO_RESULT)
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell is of the kind that a column of numbers has."""
+    text = _BLEND_NAME.sub("", tidy(cell[:100]), count=1)
+    return bool(split_number(text) or _BOUND.match(text)) or is_placeholder(text)
 
 
 @dataclass
@@ -106,7 +113,7 @@ class NumberColumn:
             text = f"{text.strip()} ft {cells[self.inches_position].strip()}"
         if self.field.dimension is LENGTH and (inches := _inches(text, self.unit)) is not None:
             return Numeral(inches, None, "", "in")
-        if self.field.dimension is SHARE and (name := _BLEND_NAME.match(text.strip())):
+        if self.field.nominal and (name := _BLEND_NAME.match(text.strip())):
             text = text.strip()[name.end() :].removesuffix("%") + "%"
         if numeral := split_number(text):
             return numeral
@@ -155,12 +162,14 @@ class NumberColumn:
 
 def _inches(text: str, unit: Unit | None) -> float | None:
     """A length such as `12' 3 1/2"`, or `3 1/2` in a column of inches."""
-    match = _FEET_AND_INCHES.fullmatch(
-        tidy(text[:40]).replace("\u2044", "/").replace("\u2032", "'")
-    )
+    # Tidying would run the whole inches into a fraction that is one character.
+    text = tidy(re.sub("(?=[\xbc-\xbe\u215b-\u215e])", " ", text[:40]))
+    match = _FEET_AND_INCHES.fullmatch(text.translate(_TYPOGRAPHIC))
     if not match:
         return None
     feet, inches, fraction, sign = match.groups()
+    if fraction and Fraction(fraction) >= 1:
+        return None
     if feet or (sign and (inches or fraction)) or (fraction and unit is INCHES):
         per_foot = FEET.scale / INCHES.scale
         return per_foot * float(feet or 0) + float(inches or 0) + float(Fraction(fraction or 0))

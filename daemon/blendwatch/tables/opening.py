@@ -88,7 +88,9 @@ def _layout(
     account.file, account.header_line = header.source.name, header.line
     for other in others:
         account.note(f"{other.source.name}: is not read. Give --sheet to read it instead.")
-    return widened(Layout(header, schema, options, account, named))
+    layout = widened(Layout(header, schema, options, account, named))
+    layout.check_choices()
+    return layout
 
 
 def _check_length(layout: Layout) -> None:

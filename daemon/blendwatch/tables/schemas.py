@@ -22,6 +22,7 @@ class Field:
     reference_c: float | None = None  # The temperature that a density or a volume is referred to.
     labels_with_reference: str = ""  # These mean the field only if they name that temperature.
     expendable: bool = False  # An optional sensor, whose failure costs only its own value.
+    nominal: bool = False  # Whether `B7` will do: it is what a ticket says, but is no result.
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,8 +174,8 @@ def _uncertainty(name: str, dimension: Dimension, labels: str) -> Field:
 
 
 _BX = (
-    "bx, fame, fame content, biodiesel, biodiesel content, bio content, ester content, blend, "
-    "blend level, fatty acid methyl ester, fatty acid methyl esters, "
+    "bx, fame, fame content, biodiesel, biodiesel content, bio content, ester content, "
+    "fatty acid methyl ester, fatty acid methyl esters, "
     "fatty acid methyl ester content, contenido de biodiesel, contenido en biodiesel, "
     "contenido de fame, contenido en fame, esteres metilicos de acidos grasos, emag, "
     "contenido de esteres metilicos de acidos grasos, "
@@ -188,9 +189,9 @@ _CLOUD_POINT = (
     "ponto de nevoa, ponto de turvacao"
 )
 _DENSITY_15C = replace(
-    _laboratory("density_15c_kg_m3", units.DENSITY, "density, gravity,", units.KG_PER_LITRE),
+    _laboratory("density_15c_kg_m3", units.DENSITY, "density,", units.KG_PER_LITRE),
     reference_c=15.0,
-    labels_with_reference=_DENSITY,
+    labels_with_reference=f"{_DENSITY}, gravity",
 )
 _RESULTS = (
     _laboratory("bx_percent", units.SHARE, _BX),
@@ -210,7 +211,7 @@ UNCERTAINTY_OF = {
     "cloud_point_uncertainty_k": ("cloud_point_c",),
 }
 
-_VOLUME = "volume, vol, quantity, qty, volumen, cantidad, quantidade, qtd,"
+_VOLUME = "volume, vol, quantity, qty, volumen, cantidad, quantidade, qtd"
 _LARGEST_L = QUANTITIES["volume_l"].high
 _CELL_AND_PROBE = (("permittivity", "capacitance_pf"), ("temperature_c",))
 
@@ -242,8 +243,8 @@ RECEIPTS = Schema(
             units.VOLUME,
             1,
             _LARGEST_L,
-            f"{_VOLUME} gross, gov, observed, ambient, delivered, received, bruto, brutos, "
-            "ambiente, observado, natural, naturales",
+            f"{_VOLUME}, gross, gov, observed, ambient, bruto, brutos, "
+            "ambiente, observado, natural, naturales,",
         ),
         Field(
             "standard_volume_l",
@@ -257,9 +258,10 @@ RECEIPTS = Schema(
                 for noun in ("volume", "vol", "quantity", "qty", "volumen")
             ),
             reference_c=15.0,
-            labels_with_reference=_VOLUME,
+            labels_with_reference=f"{_VOLUME},",
         ),
-        *_RESULTS,
+        replace(_RESULTS[0], labels=f"{_BX}, blend, blend level, mezcla, mistura", nominal=True),
+        *_RESULTS[1:],
     ),
     (("volume_l",),),
     texts=("tank", "supplier", "reference", "note", "status"),
@@ -276,7 +278,7 @@ STRAPPING = Schema(
             units.VOLUME,
             0,
             _LARGEST_L,
-            f"{_VOLUME} capacity, contents, total, cumulative, capacidad, capacidade",
+            f"{_VOLUME}, capacity, contents, total, cumulative, capacidad, capacidade,",
         ),
     ),
     (("level_mm",), ("volume_l",)),

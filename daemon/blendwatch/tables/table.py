@@ -128,8 +128,9 @@ class Table:
         for column in self._numbers:
             name = column.field.name
             try:
-                if (value := column.read(record.cells, fuel)) is not None:
-                    values.setdefault(name, value)
+                value = column.read(record.cells, fuel)
+                if value is not None and values.setdefault(name, value) != value:
+                    record.remarks += (f"{name}: a second result, {value:g}, is left out.",)
             except CellError as error:
                 no_result = isinstance(error, NoResultError) and not self._schema.is_log
                 if no_result or column.field.expendable:
