@@ -6,12 +6,12 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from blendwatch import tables
-from blendwatch.calibration.book import open_book
 from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import Results
 from blendwatch.calibration.samples import Sample, list_samples
 from blendwatch.calibration.sampling import enter, matched_sample
 from blendwatch.calibration.screening import without_repeats
+from blendwatch.calibration.transaction import open_calibration
 from blendwatch.errors import InputError
 from blendwatch.site import Site
 from blendwatch.store import Database
@@ -90,8 +90,8 @@ def _foresee(matched: _Matched, stored: list[Sample]) -> list[Imported]:
 def _enter(site: Site, db: Database, matched: _Matched, by: str, now_ms: int) -> list[Imported]:
     records, samples = zip(*matched, strict=True)
     try:
-        with open_book(site, db, samples[0].tank, by, now_ms) as book:
-            outcomes = enter(book, samples)
+        with open_calibration(site, db, samples[0].tank, by, now_ms) as transaction:
+            outcomes = enter(transaction, samples)
     except InputError as error:
         return [Imported(record, "refused", str(error)) for record in records]
     return [

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 from blendwatch.errors import InputError
@@ -21,6 +22,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@")
 # The ordinal sign, which is typed for a degree sign, and a degree sign that was decoded wrongly.
 _FALSE_DEGREE = re.compile(r"\xc2[\xb0\xba]|(?<![Nn])(?<![Nn]\.)\xba")
 _WORD = re.compile(r"[0-9]+(?:[.,][0-9]+)?|[^\W\d_]+")
+_ACCENT = re.compile("[\u0300-\u036f]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 
 
@@ -92,16 +94,18 @@ def csv_cell(value: str) -> str:
 
 def words(text: str) -> list[str]:
     """The words and numbers in a name or a unit, in lower case and without accents."""
-    text = unicodedata.normalize("NFKD", _FALSE_DEGREE.sub("\xb0", text))
-    text = "".join(letter for letter in text if not unicodedata.combining(letter))
+    if not text.isascii():
+        text = _ACCENT.sub("", unicodedata.normalize("NFKD", _FALSE_DEGREE.sub("\xb0", text)))
     return _WORD.findall(_CAMEL_HUMP.sub(" ", text).casefold().replace("%", " percent "))
 
 
+@lru_cache(maxsize=256)
 def squash(text: str) -> str:
     """A name or unit without its case, accents, spacing and punctuation."""
     return "".join(words(text))
 
 
+@cache
 def phrases(listed: str) -> tuple[str, ...]:
     """The squashed form of each phrase in a list with commas."""
     return tuple(map(squash, listed.split(","))) if listed else ()

@@ -18,6 +18,7 @@ from blendwatch.tables.time_headings import time_heading
 MAX_TITLE_LINES = 100
 MAX_HEADER_ROWS = 5
 MAX_COLUMNS = 2000
+_MOST_CELLS_TRIED = 3 * MAX_COLUMNS
 
 _VALUE = re.compile(r"""^[\s'"=<>+\u2212-]*[.,]?\d|\d:\d\d(?<![+-]\d\d:\d\d)""")
 _WORDS = re.compile(r"[^\W\d]")
@@ -124,7 +125,11 @@ def _best_header(
 ) -> tuple[_Fit, Header] | None:
     top = _top(source)
     best: tuple[_Fit, Header] | None = None
+    cells_tried = 0
     for index, row in enumerate(top):
+        cells_tried += len(_filled(row))
+        if cells_tried > _MOST_CELLS_TRIED:
+            break
         if row.line > MAX_TITLE_LINES + 1 or (
             best and best[0].complete and row.line > best[1].last_line
         ):
@@ -186,6 +191,8 @@ def _with_unit_above(heading: Heading, above: str, schema: Schema) -> Heading:
 
 def _fit(header: Header, schema: Schema, named: Mapping[str, str]) -> _Fit:
     headings = header.headings
+    if len(headings) == 1:
+        return _Fit(False, 0, 0, 0)
     chosen = {name for name, text in named.items() if text and find_choice(text, headings)}
     matches = [best_match(heading, schema) for heading in headings]
     numbers = {match.field.name for match in matches if match and not match.unknown}

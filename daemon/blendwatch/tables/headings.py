@@ -75,6 +75,7 @@ def shown(heading: Heading) -> str:
     return " ".join(" ".join(heading).split())
 
 
+@lru_cache(maxsize=64)
 def without_noise(text: str) -> str:
     return _NOISE.sub(" ", tidy(text[:LONGEST_HEADING]))
 
@@ -91,10 +92,28 @@ def text_field(heading: Heading, names: Iterable[str]) -> tuple[str, int] | None
 @lru_cache(maxsize=1024)
 def best_match(heading: Heading, schema: Schema) -> Match | None:
     """The field that the heading names, or else the one that it comes nearest to naming."""
-    if not any(map(str.isalpha, shown(heading))):
+    if not _may_name_a_field(heading, schema):
         return None
     matches = [match for each in schema.numbers if (match := match_field(heading, each))]
     return min(matches, key=_remoteness, default=None)
+
+
+def _may_name_a_field(heading: Heading, schema: Schema) -> bool:
+    """A quick test that spares most cells the full one: some word must begin a label or a unit."""
+    beginnings = _beginnings(schema)
+    every = (word for cell in heading for word in words(cell[:LONGEST_HEADING]))
+    return any(word[:3] in beginnings for word in every)
+
+
+@cache
+def _beginnings(schema: Schema) -> set[str]:
+    return {
+        phrase[:length]
+        for each in schema.numbers
+        for phrase, meaning in _vocabulary(each).items()
+        if meaning not in ("filler", "qualifier")
+        for length in (1, 2, 3)
+    }
 
 
 def _remoteness(match: Match) -> tuple[int, bool, bool]:

@@ -160,6 +160,10 @@ class TimeChooser:
             chosen = [replace(chosen[0], shape="date")]
         every = chosen + found
         clocks = _foremost([each for each in every if each.shape == "clock"])
+        if not clocks and not any(each.shape == "moment" for each in every):
+            # A time of day that cannot be read must not leave its date standing for midnight.
+            timely = (each for each in every if each.shape == "unknown" and each.heading.names_time)
+            clocks = [each for each in timely if not each.heading.names_date][:1]
         dates = _foremost([each for each in every if self._is_date(each, bool(clocks))])
         ways = [[each] for each in every if each.shape == "moment" and each not in dates]
         ways += [[day, clock] for day in dates for clock in clocks] or [[day] for day in dates]
@@ -170,7 +174,7 @@ class TimeChooser:
             unread = [
                 e for e in every if e.shape == "unknown" and (e.chosen or e.heading.rank >= 0)
             ]
-            return (unread + clocks)[:2] if unread and len(unread) < 3 else ()
+            return list(dict.fromkeys(unread + clocks))[:2] if unread else ()
         best = [way for way in ways if _rank(way) == max(map(_rank, ways))]
         return self._only(sorted(best, key=self._preference))
 

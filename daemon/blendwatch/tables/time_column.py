@@ -14,18 +14,18 @@ from blendwatch.times import HOUR_MS, DateOrder
 MIDNIGHT = re.compile(r"[ T](0?0:00(:00(\.0+)?)?|12:00(:00)? ?AM)$", re.IGNORECASE)
 # The day on which a spreadsheet puts a time that has none.
 _NO_DAY = re.compile(r"^(1899-12-3[01]|1900-01-0[01]|1904-01-01)[ T]")
-_DIGITS_OF_A_CLOCK = re.compile(r"(\d\d?)(\d\d)(\d\d)?(?= ?(h|hrs?|hs)?$)", re.ASCII | re.I)
+_DIGITS_OF_A_CLOCK = re.compile(r"(\d\d?)(\d\d)(\d\d)?( ?[a-z].*| [+-].*)?", re.ASCII | re.I)
 _PART_OF_A_DAY = re.compile(r"0?[.,](5|\d{3,}|[27]5)", re.ASCII)
 
 
 def clock_text(cell: str) -> str:
     """A time of day that is written as `1730`, or as a spreadsheet holds it, as `17:30`."""
     text = cell.strip()
-    if ":" in text:
+    if ":" in text[:3] or _NO_DAY.match(text):
         return _NO_DAY.sub("", text)
     text = tidy(text[:40])
-    if match := _DIGITS_OF_A_CLOCK.match(text):
-        return ":".join(filter(None, match.groups()[:3]))
+    if match := _DIGITS_OF_A_CLOCK.fullmatch(text):
+        return ":".join(filter(None, match.groups()[:3])) + (match[4] or "")
     if _PART_OF_A_DAY.fullmatch(text):
         return str(timedelta(seconds=min(round(float(text.replace(",", ".")) * 86_400), 86_399)))
     return text
