@@ -45,9 +45,7 @@ def sample_of(site: Site, db: Database, record: tables.Record, by: str, now_ms: 
     if record.problem or record.tank is None or record.time_ms is None:
         raise InputError(record.problem)
     sample = matched_sample(site, db, record.tank, record.time_ms, results_of(record), by, now_ms)
-    if record.doubt:
-        sample = replace(sample, match=replace(sample.match, doubt=record.doubt))
-    return replace(sample, status="withdrawn") if record.withdrawn else sample
+    return replace(sample, query=record.doubt, status="withdrawn" if record.withdrawn else "unused")
 
 
 def import_samples(
@@ -80,7 +78,8 @@ def _foresee(matched: _Matched, stored: list[Sample]) -> list[Imported]:
             report.append(Imported(record, "stored already", None))
             continue
         stored.append(new)
-        message = new.match.doubt and f"It would be queried. {new.match.doubt}"
+        doubt = new.query or new.match.doubt
+        message = doubt and f"It would be queried. {doubt}"
         if record.withdrawn:
             message = "It would stay withdrawn."
         report.append(Imported(record, "would be entered", message))

@@ -12,6 +12,7 @@ from blendwatch.cli.common import print_json, print_table
 from blendwatch.errors import InputError
 from blendwatch.quantities import LABORATORY_RANGES
 from blendwatch.text import printable
+from blendwatch.units import METRIC, Units
 
 if TYPE_CHECKING:
     from blendwatch.calibration import Record
@@ -64,15 +65,22 @@ def site_and_store(site_file: Path, tank_id: str | None) -> Iterator[tuple["Site
         yield site, db
 
 
-def figure(value: float | None) -> str:
-    return "-" if value is None else f"{value:.10g}"
+def figure(value: float | None, field: str = "", units: Units = METRIC) -> str:
+    """A field's value. In US units it has its symbol, since the field's name says otherwise."""
+    if value is None:
+        return "-"
+    unit = None if units is METRIC else units.of(field)
+    return unit.text(value) if unit else f"{value:.10g}"
 
 
-def print_record(record: "Record", as_json: bool = False) -> None:
+def print_record(record: "Record", as_json: bool = False, units: Units = METRIC) -> None:
     if as_json:
         print_json(record.published())
         return
     print(printable(f"Calibration {record.id} of {record.tank} is in force. {record.summary}"))
     if record.effect:
-        rows = [(name, figure(before), figure(after)) for name, before, after in record.effect]
+        rows = [
+            (name, figure(before, name, units), figure(after, name, units))
+            for name, before, after in record.effect
+        ]
         print_table(("", "Before", "After"), rows)

@@ -31,10 +31,12 @@ from blendwatch.cli.table_options import (
 from blendwatch.errors import InputError
 from blendwatch.text import printable
 from blendwatch.times import local_text, now
+from blendwatch.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from blendwatch.calibration import Outcome
+    from blendwatch.calibration import Outcome, Sample
     from blendwatch.calibration.importing import Imported
+    from blendwatch.calibration.results import Quantity
 
 app = typer.Typer()
 _commands = typer.Typer(no_args_is_help=True, help="Enter and review laboratory samples.")
@@ -104,7 +106,7 @@ def add(
         now_ms = now().wall_ms
         time_ms = typed_time_ms(time, site.zone, now_ms)
         outcome = add_sample(site, db, tank, time_ms, results, author(by), now_ms, new_fuel)
-    _print_outcome(outcome, as_json)
+    _print_outcome(outcome, as_json, site.units)
     if outcome.sample.status == "queried":
         raise typer.Exit(1)
 
@@ -136,8 +138,8 @@ def import_file(
     ):
         report = import_samples(site, db, table, author(by), now().wall_ms, dry_run=dry_run)
     if dry_run:
-        print_records((each.record for each in report), site.zone)
-    _print_report(table.name, report)
+        print_records((each.record for each in report), site.zone, site.units)
+    _print_report(table.name, report, site.units)
 
 
 @_commands.command("list")
@@ -158,11 +160,9 @@ def list_all(site_file: SiteFile, tank: AnyTank = None, as_json: AsJson = False)
         head = [str(sample.id), sample.tank, local_text(sample.time_ms, site.zone), sample.status]
         tail = [sample.by, sample.results.reference or ""]
         for quantity, value in sample.results.given().items():
-            online, uncertainty = (
-                figure(sample.online.get(field))
-                for field in (quantity.field, quantity.uncertainty_field)
-            )
-            rows.append([*head, quantity.label, figure(value), f"{online} +- {uncertainty}", *tail])
+            name, label = quantity.field, site.units.label(quantity.label)
+            lab = figure(value, name, site.units)
+            rows.append([*head, label, lab, _online(sample, quantity, site.units), *tail])
             head, tail = [""] * len(head), [""] * len(tail)
     print_table(("Id", "Tank", "Drawn", "Status", "Test", "Lab", "Online", "By", "Ref"), rows)
     for sample in samples:
@@ -184,7 +184,7 @@ def accept(
 
     with site_and_store(site_file, None) as (site, db):
         outcome = accept_sample(site, db, sample_id, author(by), now().wall_ms, reason, new_fuel)
-    _print_outcome(outcome, as_json)
+    _print_outcome(outcome, as_json, site.units)
 
 
 @_commands.command()
@@ -200,24 +200,32 @@ def withdraw(
 
     with site_and_store(site_file, None) as (site, db):
         outcome = withdraw_sample(site, db, sample_id, author(by), now().wall_ms, reason)
-    _print_outcome(outcome, as_json)
+    _print_outcome(outcome, as_json, site.units)
 
 
-def _print_outcome(outcome: "Outcome", as_json: bool) -> None:
+def _online(sample: "Sample", quantity: "Quantity", units: Units) -> str:
+    value, uncertainty = map(sample.online.get, (quantity.field, quantity.uncertainty_field))
+    if value is None:
+        return "-"
+    unit = None if units is METRIC else units.of(quantity.field)
+    return unit.text(value, uncertainty) if unit else f"{figure(value)} +- {figure(uncertainty)}"
+
+
+def _print_outcome(outcome: "Outcome", as_json: bool, units: Units) -> None:
     sample, record = outcome.sample, outcome.record
     if as_json:
-        made = record.published() if record else None
-        print_json({"sample": sample.published(), "calibration": made, "message": outcome.message})
+        print_json(outcome.published())
         return
     print(printable(outcome.message))
     if record:
-        print_record(record)
+        print_record(record, units=units)
     elif sample.status in ("queried", "unused"):
-        print(f"  blendwatch sample accept SITE {sample.id} [--new-fuel]")
+        if sample.observed:
+            print(f"  blendwatch sample accept SITE {sample.id} [--new-fuel]")
         print(f"  blendwatch sample withdraw SITE {sample.id}")
 
 
-def _print_report(name: str, report: list["Imported"]) -> None:
+def _print_report(name: str, report: list["Imported"], units: Units) -> None:
     records = {}
     for row in report:
         for remark in row.record.remarks:
@@ -228,7 +236,7 @@ def _print_report(name: str, report: list["Imported"]) -> None:
             warn(f"{name}:{row.record.line}: {row.message}")
     counts = Counter(row.fate for row in report)
     for number in sorted(records):
-        print_record(records[number])
+        print_record(records[number], units=units)
     print(f"Samples: {', '.join(f'{count} {fate}' for fate, count in counts.items())}.")
     if counts["refused"]:
         raise InputError("Mend the rows that were refused and import again: none counts twice.")

@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from blendwatch.cli.common import print_table
+from blendwatch.cli.lab_common import figure
 from blendwatch.text import printable
 from blendwatch.times import DateOrder, local_text
+from blendwatch.units import METRIC, Units
 
 if TYPE_CHECKING:
     from blendwatch.tables import Record
@@ -61,8 +63,8 @@ def warn(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def print_records(records: Iterable["Record"], zone: tzinfo) -> None:
-    """The rows that could be read, in the fields' own units, which the fields' names give."""
+def print_records(records: Iterable["Record"], zone: tzinfo, units: Units = METRIC) -> None:
+    """The rows that could be read, with a column for each field."""
     read = [record for record in records if not record.problem]
     numbers = list(dict.fromkeys(name for record in read for name in record.values))
     texts = list(dict.fromkeys(name for record in read for name in record.texts))
@@ -71,7 +73,7 @@ def print_records(records: Iterable["Record"], zone: tzinfo) -> None:
             str(record.line),
             record.tank or "",
             local_text(record.time_ms, zone) if record.time_ms else "",
-            *(f"{round(record.values[n], 2):.10g}" if n in record.values else "" for n in numbers),
+            *(figure(record.values.get(name), name, units) for name in numbers),
             *(record.texts.get(name, "") for name in texts),
         ]
         for record in read

@@ -171,6 +171,7 @@ def _estimates(settings: TankSettings, records: Sequence[Record]) -> dict[str, l
 
     # Without its permittivity, a row that has any fault gives no result.
     usable = [nan if record.problem else record.values["permittivity"] for record in records]
-    found = estimator.estimate_columns(usable, column("temperature_c"), column("sound_speed_m_s"))
+    others = ("temperature_c", "sound_speed_m_s", "measured_density_kg_m3")
+    found = estimator.estimate_columns(usable, **{name: column(name) for name in others})
     lists = {name: values.tolist() for name, values in found.items()}
     return lists | {"permittivity": column("permittivity")}

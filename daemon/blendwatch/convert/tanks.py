@@ -23,5 +23,5 @@ def tank_settings(site: Site | None, tank_id: str | None) -> TankSettings:
         return TankSettings(Estimator(Fuel()), Limits())
     tank = site.tank(tank_id)
     with Database(site.data_dir) as db:
-        in_force = calibration.in_force(site, db, tank_id) if db.exists() else None
+        in_force = calibration.in_force(site, db, tank_id)
     return TankSettings(Estimator(site.fuel_of(tank), tank, in_force), tank.limits)

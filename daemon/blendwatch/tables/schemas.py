@@ -217,7 +217,11 @@ _CELL_AND_PROBE = (("permittivity", "capacitance_pf"), ("temperature_c",))
 
 MEASUREMENTS = Schema(
     "measurements",
-    _sensor_fields(("permittivity", "temperature", "sound")),
+    (
+        *_sensor_fields(("permittivity", "temperature", "sound")),
+        # Here a plain `density` is as likely to be a laboratory's, at 15 C.
+        replace(_sensor_fields(["density"])[-1], labels="measured density"),
+    ),
     _CELL_AND_PROBE,
     texts=("tank",),
     needs_time=False,
