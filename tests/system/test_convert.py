@@ -4,18 +4,15 @@ import io
 import os
 import pty
 import subprocess
-from dataclasses import replace
 from datetime import datetime
 
 import openpyxl
 import pytest
-from pydantic import TypeAdapter
 
-from blendwatch.estimate import Calibration
-from blendwatch.estimate.blend import UNCALIBRATED
-from blendwatch.store import Database, lab
 from support.command import COMMAND, blendwatch
+from support.lab import Lab, fuel
 from support.offline_site import published_permittivity, write_site
+from support.two_tanks import TWO_TANKS
 
 B20 = round(published_permittivity(20, 30), 5)
 B30 = round(published_permittivity(30, 30), 5)
@@ -80,17 +77,16 @@ def test_the_tanks_fuel_and_the_limit_of_each_local_date_apply(table, tmp_path):
 
 
 def test_the_calibration_in_force_is_used(table, tmp_path):
-    # This tank's permittivity lies two points' worth above the published model.
-    offset = published_permittivity(2, 30) - published_permittivity(0, 30)
-    fit = replace(UNCALIBRATED, corrections=(0, 0, 0, 0, 0, offset), samples=3)
-    stored = TypeAdapter(Calibration).dump_json(Calibration(blend=fit)).decode()
-    with Database(tmp_path / "data") as db, db.transaction() as transaction:
-        record = lab.CalibrationRow(0, "T1", 0, "samples", "lab", "", None, "{}", stored, "{}")
-        lab.insert_calibration(transaction, record)
-    path = table(f"permittivity,temperature_c\n{B20},30\n")
-    result = blendwatch("convert", path, "--site", write_site(tmp_path))
+    with Lab(tmp_path) as lab:
+        lab.edit("interval_s", "limits = [{ bx_max = 10.0 }]\ninterval_s")
+        lab.sampled(fuel(7), bx_percent=7.0)
+    # A capacitance needs the tank's cell constants as well.
+    path = table(f"Cp [F],temperature_c\n{fuel(7).capacitance_pf}e-12,15\n")
+    assert "Give --site" in blendwatch("convert", path, status=2).stderr
+    result = blendwatch("convert", path, "--site", lab.site_file)
     (row,) = rows_of(result)
-    assert (row["bx_percent"], row["quality"], row["calibration"]) == ("18.00", "good", "1")
+    assert (row["permittivity"], row["calibration"], row["verdict"]) == ("2.21350", "1", "pass")
+    assert float(row["bx_percent"]) == pytest.approx(7, abs=0.05)
     assert "today's limits apply" in result.stderr
 
 
@@ -115,6 +111,20 @@ def test_bad_rows_are_kept_named_and_set_the_exit_status(table):
     assert messages[:2] == [f"{path}:4: {problem}", f"{path}:5: The cell is not full of fuel."]
     assert messages[2].startswith(f"{path}:6: time: '2026-03-29 02:30' was skipped")
     assert "3 of 5 rows gave no result" in messages[3]
+
+
+def test_each_row_is_judged_as_of_its_own_tank_and_survives_a_failed_sensor(table, tmp_path):
+    site = write_site(tmp_path)
+    site.write_text(TWO_TANKS)
+    rows = "".join(f"2026-03-01T10:00Z,{tank},{B20},30,0\n" for tank in ("T2", "T1", "T2"))
+    path = table(f"time,tank,permittivity,temperature_c,sound_speed_m_s\n{rows}")
+    every = blendwatch("convert", path, "--site", site)
+    assert column(every, "bx_max_percent") == ["40.00", "7.00", "40.00"]
+    assert column(every, "bx_percent") == ["20.00"] * 3
+    assert ":2: sound_speed_m_s: '0' is not from 100 to 9999 m/s, and is left out" in every.stderr
+    one = blendwatch("convert", path, "--site", site, "--tank", "T1")
+    assert column(one, "tank") == ["T1"]
+    assert "the rows of T2 are left out" in one.stderr
 
 
 def test_other_columns_are_kept_as_text(table):

@@ -37,6 +37,7 @@ if TYPE_CHECKING:
     from blendwatch.calibration import Outcome, Sample
     from blendwatch.calibration.importing import Imported
     from blendwatch.calibration.results import Quantity
+    from blendwatch.site import Site
 
 app = typer.Typer()
 _commands = typer.Typer(no_args_is_help=True, help="Enter and review laboratory samples.")
@@ -106,6 +107,7 @@ def add(
         now_ms = now().wall_ms
         time_ms = typed_time_ms(time, site.zone, now_ms)
         outcome = add_sample(site, db, tank, time_ms, results, author(by), now_ms, new_fuel)
+    _raise_alarms(site)
     _print_outcome(outcome, as_json, site.units)
     if outcome.sample.status == "queried":
         raise typer.Exit(1)
@@ -139,6 +141,8 @@ def import_file(
         report = import_samples(site, db, table, author(by), now().wall_ms, dry_run=dry_run)
     if dry_run:
         print_records((each.record for each in report), site.zone, site.units)
+    else:
+        _raise_alarms(site)
     _print_report(table.name, report, site.units)
 
 
@@ -184,6 +188,7 @@ def accept(
 
     with site_and_store(site_file, None) as (site, db):
         outcome = accept_sample(site, db, sample_id, author(by), now().wall_ms, reason, new_fuel)
+    _raise_alarms(site)
     _print_outcome(outcome, as_json, site.units)
 
 
@@ -200,7 +205,15 @@ def withdraw(
 
     with site_and_store(site_file, None) as (site, db):
         outcome = withdraw_sample(site, db, sample_id, author(by), now().wall_ms, reason)
+    _raise_alarms(site)
     _print_outcome(outcome, as_json, site.units)
+
+
+def _raise_alarms(site: "Site") -> None:
+    """A result that is off spec alarms at once, even if no daemon is running."""
+    from blendwatch.monitor.control import take_up_evidence
+
+    take_up_evidence(site)
 
 
 def _online(sample: "Sample", quantity: "Quantity", units: Units) -> str:

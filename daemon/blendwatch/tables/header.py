@@ -78,10 +78,12 @@ def _filled(row: Row) -> tuple[str, ...]:
 class _Fit:
     """How well a row would serve as the header. The greater is the better."""
 
-    complete: bool
-    numbers: int
-    others: int
-    words: int
+    complete: bool = False  # It has every column that is needed.
+    long_layout: bool = False
+    numbers: int = 0  # Counts of the fields that it names, of their units, and of other columns.
+    units: int = 0
+    others: int = 0
+    labels: int = 0
 
 
 def holds_values(cells: Sequence[str]) -> bool:
@@ -192,12 +194,14 @@ def _with_unit_above(heading: Heading, above: str, schema: Schema) -> Heading:
 def _fit(header: Header, schema: Schema, named: Mapping[str, str]) -> _Fit:
     headings = header.headings
     if len(headings) == 1:
-        return _Fit(False, 0, 0, 0)
+        return _Fit()
     chosen = {name for name, text in named.items() if text and find_choice(text, headings)}
-    matches = [best_match(heading, schema) for heading in headings]
-    numbers = {match.field.name for match in matches if match and not match.unknown}
+    found = (best_match(heading, schema) for heading in headings)
+    matches = [match for match in found if match and not match.unknown]
+    numbers = {match.field.name for match in matches}
+    units = {match.field.name for match in matches if match.unit and match.labelled}
     texts = (*schema.texts, "test", "result", "unit")
-    others = {found[0] for heading in headings if (found := text_field(heading, texts))}
+    others = {text[0] for heading in headings if (text := text_field(heading, texts))}
     times = sum(time_heading(heading, schema).rank >= 0 for heading in headings)
     present = numbers | others | chosen
     long_layout = "result" in present and ("test" in present or "unit" in present)
@@ -207,4 +211,6 @@ def _fit(header: Header, schema: Schema, named: Mapping[str, str]) -> _Fit:
         and all(name in chosen for name, text in named.items() if text)
     )
     labels = sum(not holds_values(heading[:1]) for heading in headings if heading[0])
-    return _Fit(complete, len(numbers | chosen), len(others) + times, labels)
+    return _Fit(
+        complete, long_layout, len(numbers | chosen), len(units), len(others) + times, labels
+    )

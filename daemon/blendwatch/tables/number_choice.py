@@ -104,7 +104,8 @@ class NumberChooser:
             else:
                 usable.append((_remoteness(match), column))
         if not usable:
-            if faulty and not layout.schema.is_log and not self._has_stand_in(field):
+            optional = (field.name,) not in layout.schema.required
+            if faulty and optional and not (layout.schema.is_log or self._has_stand_in(field)):
                 raise layout.refusal(
                     f"{quoted(layout.title(faulty[0]))}: {layout.reasons[faulty[0]]}. "
                     f"To leave it out, give {layout.options.advice(field.name, '')}."

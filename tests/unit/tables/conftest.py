@@ -2,23 +2,9 @@ import pytest
 
 from blendwatch.site import load_site
 from blendwatch.tables import TableOptions, open_table
-from support.offline_site import SITE
+from support.two_tanks import TWO_TANKS
 
 NOW_MS = 1_781_524_800_000  # 2026-06-15 12:00 UTC.
-SECOND_TANK = """
-[tanks.T2]
-name = "Bus diesel"
-permittivity = { instrument = "lcr2", cell_pf = 50.0 }
-temperature = { instrument = "rtd2" }
-
-[instruments.lcr2]
-driver = "keysight-e4980"
-resource = "TCPIP::127.0.0.1::3::SOCKET"
-
-[instruments.rtd2]
-driver = "keysight-3446x"
-resource = "TCPIP::127.0.0.1::4::SOCKET"
-"""
 
 
 @pytest.fixture(scope="session")
@@ -27,7 +13,7 @@ def sites(tmp_path_factory):
     path = tmp_path_factory.mktemp("site") / "site.toml"
     found = {}
     for units in ("metric", "us"):
-        path.write_text(SITE.replace("[site]", f'[site]\nunits = "{units}"') + SECOND_TANK)
+        path.write_text(TWO_TANKS.replace("[site]", f'[site]\nunits = "{units}"'))
         found[units] = load_site(path)
     return found
 
