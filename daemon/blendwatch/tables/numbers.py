@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 
 from blendwatch import models
 from blendwatch.tables.cells import CellError, Numeral, phrases, quoted, split_number, squash, tidy
@@ -67,8 +68,28 @@ class NumberColumn:
     def read(self, cells: Sequence[str], fuel: Fuel) -> float | None:
         """A row's value in the field's own unit, or None if the cell is blank."""
         text = cells[self.position]
-        if is_blank(text):
-            return None
+        if (unit := self._usual_unit) and self._plain.fullmatch(text):
+            value = float(text.replace(",", "."))
+            if not unit.is_native:
+                value = round(unit.convert(value, fuel), self.decimals)
+            if self.field.low <= value <= self.field.high:
+                return value
+        return None if is_blank(text) else self._read_closely(cells, fuel)
+
+    @cached_property
+    def _usual_unit(self) -> Unit | None:
+        """The unit of a cell that is a plain number, if nothing else in its row bears on it."""
+        alone = self.unit_position is self.inches_position is self.field.reference_c is None
+        return (self.unit or next(iter(self.unstated), None)) if alone else None
+
+    @cached_property
+    def _plain(self) -> re.Pattern[str]:
+        """A number with no grouping. Most of a log's are such, and they are read the quick way."""
+        decimals = rf"(?:[{self.decimal_mark}]\d*)?" if self.decimal_mark else ""
+        return re.compile(rf" *[+-]?\d+{decimals}(?:[eE][+-]?\d\d?)? *", re.ASCII)
+
+    def _read_closely(self, cells: Sequence[str], fuel: Fuel) -> float:
+        text = cells[self.position]
         numeral, units, reference_c = self.written(cells)
         for unit in units:
             if fitting := self.fitting(numeral, unit, reference_c, fuel):

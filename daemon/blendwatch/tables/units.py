@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 from blendwatch import models
@@ -41,7 +42,7 @@ class Unit:
     def convert(self, value: float, fuel: Fuel) -> float:
         return (value - self.zero) * self.scale
 
-    @property
+    @cached_property
     def is_native(self) -> bool:
         """Whether values in it need no conversion."""
         return type(self) is Unit and (self.scale, self.zero) == (1, 0)
