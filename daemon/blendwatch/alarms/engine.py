@@ -1,7 +1,7 @@
 """The one object through which readings, health and people change alarms."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from blendwatch.alarms import actions, lifecycle
 from blendwatch.alarms.equipment import EquipmentWatch
@@ -15,6 +15,9 @@ from blendwatch.health import Health
 from blendwatch.reading import Estimate, Reading
 from blendwatch.site import Site
 from blendwatch.times import Moment
+
+if TYPE_CHECKING:
+    from blendwatch.inventory.watch import Finding
 
 
 class AlarmEngine:
@@ -59,6 +62,12 @@ class AlarmEngine:
         """The laboratory's results as they stand. `latest` is of a reading made now, if any."""
         if (tank := self._tanks[tank_id]).in_service:
             tank.laboratory.follow(results, latest, now)
+        return self._registry.take_events()
+
+    def on_loads(self, tank_id: str, findings: Mapping[str, "Finding"], now: Moment) -> list[Event]:
+        """By kind of alarm, the loads that disagree with their tickets."""
+        if (tank := self._tanks[tank_id]).in_service:
+            tank.stock.follow_loads(findings, now)
         return self._registry.take_events()
 
     def on_tank_tick(self, tank_id: str, health: Health, now: Moment) -> list[Event]:

@@ -54,8 +54,6 @@ class AlarmRegistry:
             self._alarms[subject, kind] = TimedAlarm(Alarm(subject, kind), self.replaying)
         return self._alarms[subject, kind]
 
-    slot = get
-
     def take_events(self) -> list[Event]:
         events, self._events = self._events, []
         return events

@@ -1,5 +1,8 @@
 """The alarms about a tank's stock: free water, and loads that differ from their tickets."""
 
+from collections.abc import Mapping
+from typing import TYPE_CHECKING
+
 from blendwatch.alarms.registry import AlarmRegistry
 from blendwatch.alarms.timer import CRITICAL, NORMAL, WARNING
 from blendwatch.inventory.water import water_finding
@@ -7,6 +10,9 @@ from blendwatch.reading import Estimate
 from blendwatch.site import Tank
 from blendwatch.site.alarms import AlarmSettings
 from blendwatch.times import Moment
+
+if TYPE_CHECKING:
+    from blendwatch.inventory.watch import Finding
 
 _LEVELS = {None: NORMAL, "warning": WARNING, "critical": CRITICAL}
 
@@ -17,6 +23,17 @@ class StockAlarms:
     def __init__(self, registry: AlarmRegistry, tank_id: str) -> None:
         self._registry = registry
         self._water = registry.get(tank_id, "water_high")
+        kinds = "receipt_off_spec", "receipt_variance"
+        self._receipts = {kind: registry.get(tank_id, kind) for kind in kinds}
+
+    def follow_loads(self, findings: Mapping[str, "Finding"], now: Moment) -> None:
+        """Each alarm's `count` is the delivery that it speaks of. Another one raises it anew."""
+        for kind, timed in self._receipts.items():
+            if finding := findings.get(kind):
+                if not timed.level or finding.delivery_id != timed.alarm.count:
+                    self._registry.move(timed, WARNING, finding.message, now, finding.delivery_id)
+            elif timed.level:
+                self._registry.move(timed, NORMAL, "", now)
 
     def see_water(
         self, tank: Tank, estimate: Estimate, settings: AlarmSettings, now: Moment

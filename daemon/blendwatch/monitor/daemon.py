@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import asdict
-from pathlib import Path
 from queue import Empty, SimpleQueue
 from textwrap import shorten
 
@@ -81,12 +80,12 @@ class Daemon:
     `run` belongs to one thread. The other methods serve any thread, and signal handlers.
     """
 
-    def __init__(self, site_file: LoadedSite | Path, pipeline: Pipeline, pin: bool = False) -> None:
+    def __init__(self, site_file: LoadedSite, pipeline: Pipeline, pin: bool = False) -> None:
         self._pin = CorePin() if pin else None  # Before any thread starts, for they inherit it.
         self.db = pipeline.ledger.db
         self.dashboard = Dashboard(self)
         self._services = (self.dashboard, ModbusService(self))
-        self._site_file = LoadedSite.read(site_file) if isinstance(site_file, Path) else site_file
+        self._site_file = site_file
         self._pipeline = pipeline
         self._inbox: SimpleQueue[RawSample | None] = SimpleQueue()
         self._stop_asked = self._reload_asked = False

@@ -7,9 +7,11 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from blendwatch.alarms import AlarmEngine
 from blendwatch.events import Action, Alarm, Event
 from blendwatch.health import Health
+from blendwatch.inventory import DeliveryWatch
 from blendwatch.monitor.clock import EARLIEST_MS, ClockWatch
 from blendwatch.monitor.sampler import RawSample
 from blendwatch.monitor.tank import TankPipeline
+from blendwatch.outputs.ownership import claim_store
 from blendwatch.reading import Reading
 from blendwatch.site import Site
 from blendwatch.store.ledger import Ledger
@@ -33,9 +35,11 @@ class Pipeline:
         self.ledger = ledger
         self._past = past
         self._lock = threading.Lock()  # Changes of alarm state reach the journal in their order.
+        claim_store(ledger, site.id, now.wall_ms)
         alarms = [event.alarm for event in ledger.newest_events()]
         self._engine = AlarmEngine(site, alarms, self.replaying)
         self._trackers = Trackers(site, ledger.db, past)
+        self._deliveries = DeliveryWatch(site, ledger.db)
         self._tanks: dict[str, TankPipeline] = {}  # Those that have had a sample.
         newest_ms = max((reading.time_ms for reading in ledger.latest().values()), default=0)
         self.clock = ClockWatch(newest_ms, now)
@@ -45,6 +49,7 @@ class Pipeline:
             if site is not self.site:
                 self.site = site
                 self._trackers.configure(site)
+                self._deliveries.configure(site)
                 self._tanks = {name: t for name, t in self._tanks.items() if name in site.tanks}
                 for tank in self._tanks.values():
                     tank.sensors.configure(site)
@@ -56,7 +61,7 @@ class Pipeline:
         with self._lock:
             for sample in samples:
                 if sample.tank in self.site.tanks:  # A reload may have removed it meanwhile.
-                    reading, changes = self._through_tank(*self._by_the_clock(sample))
+                    reading, changes = self._through_tank(self._with_clock_flag(sample))
                     self._tanks[sample.tank].save_if_due()
                     readings.append(reading)
                     events += changes
@@ -65,11 +70,13 @@ class Pipeline:
 
     def upkeep(self, now: Moment) -> None:
         """Takes up new samples, tickets and calibrations, and the alarms that they raise."""
-        self._trackers.upkeep(now.wall_ms)
+        now_ms = self._believed_ms(now)
+        self._deliveries.upkeep(now_ms, self._trackers.upkeep(now_ms))
         with self._lock:
             events = []
             for name in self.site.tanks:
                 events += self._engine.on_results(name, self._trackers[name].results, None, now)
+                events += self._follow_loads(name, now)
             if events:
                 self._record([], events)
 
@@ -97,23 +104,30 @@ class Pipeline:
             for tank in self._tanks.values():
                 tank.save()
         self.ledger.flush(insist=True)
-        self._trackers.save()
+        self._trackers.save()  # Should that store a delivery, the next start gauges it.
 
-    def _by_the_clock(self, sample: RawSample) -> tuple[RawSample, int]:
-        """The sample, flagged if its time is doubtful, and the time whose limits apply to it."""
+    def _believed_ms(self, now: Moment) -> int:
+        """The time to which dated things are held, even when the clock says 1970."""
+        return now.wall_ms if self.replaying else self.clock.time_for_limits_ms(now.wall_ms)
+
+    def _follow_loads(self, tank_id: str, now: Moment) -> list[Event]:
+        findings = self._deliveries.findings(tank_id, self._believed_ms(now))
+        return [] if findings is None else self._engine.on_loads(tank_id, findings, now)
+
+    def _with_clock_flag(self, sample: RawSample) -> RawSample:
         self.clock.observe(sample.taken)
         if self.clock.doubtful or sample.taken.wall_ms < EARLIEST_MS:
-            sample = sample._replace(flags=(*sample.flags, "clock_doubtful"))
-        return sample, self.clock.time_for_limits_ms(sample.taken.wall_ms)
+            return sample._replace(flags=(*sample.flags, "clock_doubtful"))
+        return sample
 
-    def _through_tank(self, sample: RawSample, limits_ms: int) -> tuple[Reading, list[Event]]:
+    def _through_tank(self, sample: RawSample) -> tuple[Reading, list[Event]]:
         name, site = sample.tank, self.site
         if name not in self._tanks:
             tracker, apart = self._trackers[name], name in self._past
             self._tanks[name] = TankPipeline(
                 site, sample, tracker, self._engine, self.ledger, apart
             )
-        band = site.tanks[name].limits.on(local_date(limits_ms, site.zone))
+        band = site.tanks[name].limits.on(local_date(self._believed_ms(sample.taken), site.zone))
         return self._tanks[name].process(sample, band)
 
     def _record(self, readings: Sequence[Reading], events: Sequence[Event]) -> list[Event]:

@@ -26,9 +26,6 @@ class RawSample(NamedTuple):
     interval_s: float | None = None  # The spacing of a recording's rows, in place of the tank's.
 
 
-Sample = RawSample  # For the demo and the benchmark, until they have moved.
-
-
 class _Step(NamedTuple):
     key: str
     station: Station

@@ -11,7 +11,7 @@ from blendwatch.calibration.importing import sample_of
 from blendwatch.calibration.transaction import open_calibration
 from blendwatch.errors import InputError
 from blendwatch.estimate import Estimator
-from blendwatch.inventory import Ticket
+from blendwatch.inventory.importing import ticket_of
 from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.reading import Raw
 from blendwatch.replay.evidence import AUTHOR, receipt_entry, sample_due_ms
@@ -202,6 +202,6 @@ class FileReplay:
             if record.doubt:
                 raise InputError(record.doubt)
             if not record.withdrawn:
-                receipt_entry(tank, time_ms, Ticket(**record.values, **record.texts)).do(replay)
+                receipt_entry(tank, time_ms, ticket_of(record)).do(replay)
 
         return Later(time_ms, enter, tank)

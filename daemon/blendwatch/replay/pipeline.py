@@ -30,9 +30,9 @@ class ReplayPipeline(Pipeline):
 
     def play(self, sample: RawSample) -> Reading:
         now = sample.taken
-        reading, events = self._through_tank(sample, now.wall_ms)
+        reading, events = self._through_tank(sample)
         self._readings.append(reading)
-        self._events += events
+        self._events += events + self._follow_loads(sample.tank, now)
         self.tick_tank(sample.tank, now)
         tracker = self._trackers[sample.tank]
         if tracker.changed or tracker.slope_due(now.wall_ms):
@@ -53,6 +53,12 @@ class ReplayPipeline(Pipeline):
     def retire(self, tank_id: str, why: str, now: Moment) -> None:
         """Closes all of a tank's alarms."""
         self._record([], self._engine.retire(tank_id, why, now))
+
+    def finish(self, now: Moment) -> None:
+        """Stores the last batches too, since no daemon may follow to do it."""
+        self.write()
+        self._deliveries.upkeep(now.wall_ms, self._trackers.save())
+        self.upkeep(now)
 
     def write(self) -> None:
         self._record(self._readings, self._events)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.monitor.sampler import RawSample
+from blendwatch.outputs.ownership import claim_store
 from blendwatch.replay.pipeline import ReplayPipeline
 from blendwatch.replay.spool import Row, Spool
 from blendwatch.replay.summary import TankSummary
@@ -15,7 +16,7 @@ from blendwatch.site import Site
 from blendwatch.store import Database, history, positions, rollups
 from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock, InUseError
-from blendwatch.times import Moment, local_text
+from blendwatch.times import Moment, local_text, now
 
 _ROWS_PER_PROGRESS = 500
 
@@ -87,6 +88,7 @@ class Replay:
             site.tank(name)
         names = [name for name in site.tanks if name in spool.periods]
         self.summaries = {name: TankSummary(name, *spool.periods[name]) for name in names}
+        claim_store(ledger, site.id, now().wall_ms)  # By the real clock, and not withheld.
         self._earlier = [name for name in names if self._precedes_history(name)]
         for name in self._earlier:
             ledger.begin_past(name)
@@ -129,7 +131,7 @@ class Replay:
                 self._spacing_s[step.tank] = step.interval_s or self._spacing_s[step.tank]
                 if (played := played + 1) % _ROWS_PER_PROGRESS == 0:
                     progress(played / total)
-        self.pipeline.upkeep(self.now)
+        self.pipeline.finish(self.now)
         self._sum_up(event_id)
         positions.withhold(ledger, reading_id, event_id)
         self.pipeline.close()

@@ -111,6 +111,8 @@ def test_a_blend_that_crept_over_the_limit_stays_in_warning_until_it_really_chan
     for bx in (6.9, 7.1, 6.9, 6.7, 6.9, 7.1):
         rig.run(3600, bx, every_s=60, bx_uncertainty_percent=uncertainty)
     assert rig.changes() == ["raised"]
+    if uncertainty > 1:  # No value is clear of the limit by so much, so it takes a delivery.
+        rig.tracking = DELIVERY
     rig.run(30, back, bx_uncertainty_percent=uncertainty)
     assert rig.changes() == ["raised", "cleared"]
 

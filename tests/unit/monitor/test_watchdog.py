@@ -1,6 +1,7 @@
 import threading
 
 from blendwatch.monitor import daemon, sampler, systemd
+from blendwatch.monitor.site_file import LoadedSite
 from blendwatch_drivers import Instrument
 from support import wait_until
 
@@ -17,7 +18,7 @@ def test_the_watchdog_is_not_fed_while_a_driver_stays_stuck(depot, monkeypatch):
     monkeypatch.setattr(systemd, "notify", told.append)
     depot.add_tank("T1")
     with daemon.owned_pipeline(depot.site) as pipeline:
-        running = daemon.Daemon(depot.site_file, pipeline)
+        running = daemon.Daemon(LoadedSite.read(depot.site_file), pipeline)
         thread = threading.Thread(target=running.run)
         thread.start()
         try:
