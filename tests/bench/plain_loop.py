@@ -20,11 +20,11 @@ from paho.mqtt import client as paho
 
 
 def connect(manager, instruments, tank):
-    meter, probe, sound = (
+    links = meter, probe, sound, gauge = [
         manager.open_resource(instruments[tank[key]["instrument"]]["resource"])
-        for key in ("permittivity", "temperature", "sound")
-    )
-    for link in (meter, probe, sound):
+        for key in ("permittivity", "temperature", "sound", "level")
+    ]
+    for link in links:
         link.read_termination = link.write_termination = "\n"
     sound.write_termination = "\r"
     # Or each write that a query follows would wait 40 ms. pyvisa-py has no setting for it.
@@ -32,13 +32,14 @@ def connect(manager, instruments, tank):
     raw_socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
     meter.write("FUNC:IMP CPD;:TRIG:SOUR BUS;:INIT:CONT ON;:FREQ 100000")
     probe.write("CONF:FRES DEF,DEF")
+    gauge.write("RANG A")
     sound.write_raw(b"#")
     while sound.read_bytes(1) != b">":
         pass
     sound.write("#082;off")
     while sound.read().strip() != "OFF":
         pass
-    return meter, probe, sound
+    return links
 
 
 def read_meter(meter, repeats):
@@ -65,8 +66,15 @@ def read_sound(sound, repeats):
     return fmean(values)
 
 
+def read_gauge(gauge, tank, channel):
+    repeats = tank[channel].get("repeats", 3)
+    value = fmean(float(gauge.query(f"READ? {channel}").split(",")[0]) for _ in range(repeats))
+    assert gauge.query("RANG?") == "A"
+    return value
+
+
 def measure(tank, links):
-    meter, probe, sound = links
+    meter, probe, sound, gauge = links
     farads = read_meter(meter, tank["permittivity"].get("repeats", 5))
     celsius = read_probe(probe, tank["temperature"].get("repeats", 3))
     speed = read_sound(sound, tank["sound"].get("repeats", 3))
@@ -78,6 +86,8 @@ def measure(tank, links):
         "temperature_c": celsius,
         "permittivity": permittivity,
         "sound_speed_m_s": speed,
+        "level_mm": read_gauge(gauge, tank, "level"),
+        "measured_density_kg_m3": read_gauge(gauge, tank, "density"),
         "bx_percent": bx,
     }
 

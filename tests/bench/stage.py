@@ -11,6 +11,11 @@ from typing import NamedTuple
 
 import psutil
 
+from blendwatch.calibration import Results
+from blendwatch.reading import Raw
+from blendwatch.replay import Row, replay, sample_entry
+from blendwatch.times import HOUR_MS, now
+from support import free_port
 from support.depot import CELL_PF, STRAY_PF, Depot, TankTruth
 from support.servers import InfluxDb, Mosquitto
 from support.subscriber import Subscriber
@@ -26,13 +31,14 @@ DRIVERS = {
 class NoisyTank(TankTruth):
     """With `swinging`, it goes off spec and back every other second, and notes when it is read."""
 
+    density_kg_m3: float = 826.0
     swinging: bool = False
     reply_times_s: list = field(default_factory=list)
 
     def __call__(self, quantity, channel, frequency_hz):
         if self.swinging:
             self.reply_times_s.append(time.time())
-            self.bx_percent = 60 if time.time() % 4 < 2 else 2
+            self.bx_percent = 60 if time.time() % 4 < 2 else 5
         return super().__call__(quantity, channel, frequency_hz) * random.gauss(1, 2e-5)
 
 
@@ -46,7 +52,10 @@ class Stage(NamedTuple):
 
 @contextlib.contextmanager
 def stage(folder, tanks, interval_s, repeats=None):
-    """The daemon is whole: dashboard, MQTT and InfluxDB. Without `repeats` it has the defaults."""
+    """The daemon is whole: dashboard, Modbus server, MQTT and InfluxDB.
+
+    Without `repeats` it has the defaults.
+    """
     with contextlib.ExitStack() as stack:
         broker = stack.enter_context(Mosquitto(folder / "mqtt")).start()
         database = stack.enter_context(InfluxDb(folder / "influxdb")).start()
@@ -55,6 +64,7 @@ def stage(folder, tanks, interval_s, repeats=None):
         depot = Depot(folder / "depot").__enter__()
         stack.callback(_close_quietly, depot)
         depot.sections["web"] = {"listen": "127.0.0.1:0"}
+        depot.sections["modbus_server"] = {"listen": f"127.0.0.1:{free_port()}"}
         depot.sections |= {"mqtt": {"url": broker.url}, "influxdb": database.section}
         truths = {f"T{n}": _add_tank(depot, f"T{n}", interval_s, repeats) for n in range(tanks)}
         yield Stage(depot, truths, broker, database, subscriber)
@@ -71,8 +81,27 @@ def _add_tank(depot, name, interval_s, repeats):
     for key, driver in DRIVERS.items():
         depot.add_instrument(f"{name}-{key}", driver, truth, transport="tcp")
         section[key] = {"instrument": f"{name}-{key}"} | ({"repeats": repeats} if repeats else {})
-    section["permittivity"] |= {"cell_pf": CELL_PF, "stray_pf": STRAY_PF}
+    section["permittivity"] |= {"cell_pf": CELL_PF, "stray_pf": STRAY_PF, "height_mm": 900}
+    depot.add_instrument(f"{name}-gauge", "scpi", truth, transport="tcp")
+    for key in ("level", "density"):
+        section[key] = {"instrument": f"{name}-gauge", "channel": key}
+        section[key] |= {"repeats": repeats} if repeats else {}
+    section["shape"] = {"kind": "vertical", "diameter_mm": 10_000}
+    section["modbus_block"] = len(depot.sections["tanks"])
     return truth
+
+
+def calibrate(depot, truths):
+    """Gives each tank the last two hours as its history, with a laboratory sample."""
+    times_ms = range(now().wall_ms - 2 * HOUR_MS, now().wall_ms, 300_000)
+    roles = [sensor.role for sensor in next(iter(depot.site.tanks.values())).sensors.values()]
+
+    def raw(truth):
+        return Raw(**{role.raw_field: truth(role.driver_quantity, None, None) for role in roles})
+
+    rows = [Row(tank, ms, raw(truth)) for tank, truth in truths.items() for ms in times_ms]
+    results = Results(bx_percent=5.0, density_15c_kg_m3=836.7)
+    replay(depot.site, rows, [sample_entry(tank, times_ms[12], results) for tank in truths])
 
 
 def watch(pid, finished):
