@@ -71,7 +71,8 @@ class Contents:
 
     def _sound_speed_m_s(self) -> float:
         if self.fill == "fuel":
-            return 1360.0 + 0.23 * self.bx_percent - 3.2 * (self.temperature_c - 25)
+            diesel = 1360.0 + 0.7 * (self.diesel_kg_m3 - DIESEL_KG_M3)
+            return diesel + 0.3 * self.bx_percent - 3.65 * (self.temperature_c - 25)
         if self.fill == "water":
             return models.water_sound_speed_m_s(min(max(self.temperature_c, 0.0), 95.0))
         return float("nan")  # No echo within the sensor's range.
