@@ -8,16 +8,16 @@ import { addTicket } from "../deliveries/dialogs.js";
 import { deliveryTable, supplierTable, ticketTable } from "../deliveries/tables.js";
 import { get } from "../lib/api.js";
 import { h, render } from "../lib/dom.js";
-import { choice } from "../lib/forms.js";
+import { choice, field } from "../lib/forms.js";
 import { mayAct } from "../lib/live.js";
 import { button, panel, quiet } from "../lib/parts.js";
 import { refreshing, tanksById } from "../lib/records.js";
-import { DAY, now } from "../lib/time.js";
+import { DAY, localDay, now } from "../lib/time.js";
 
 const EVERY_MS = 15_000;
 const PAGE_SIZE = 25;
+const USUAL_DAYS = 30;
 const DAYS_AHEAD = 7; // A ticket may be entered so long before its delivery.
-const PERIODS = [30, 7, 90, 365].map((days) => [days, `Last ${days} days`]);
 
 /** @type {Record<string, (delivery: Delivery) => boolean>} */
 const VIEWS = {
@@ -34,9 +34,10 @@ export function deliveriesPage(page, tankId = "") {
   const ids = tanksById().map(({ tank }) => [tank, tank]);
   const filters = [
     choice("Tanks", "tank", [["", "All"], ...ids]),
-    choice("Period", "days", PERIODS),
+    field("First day", "start", { type: "date", value: localDay(now() - USUAL_DAYS * DAY) }),
+    field("Last day (optional)", "end", { type: "date" }),
   ];
-  const [tank, days] = filters.map((label) => label.querySelector("select"));
+  const [tank, start, end] = filters.map((label) => label.querySelector("select, input"));
   if (ids.some(([id]) => id === tankId)) tank.value = tankId;
   const outcome = h("p", { class: "outcome", role: "status" });
   const body = h("div", { class: "stack" }, quiet("Loading the deliveries…"));
@@ -51,11 +52,9 @@ export function deliveriesPage(page, tankId = "") {
     update();
   }
   const load = refreshing(body, EVERY_MS, async () => {
-    const [start, end] = [-days.value, DAYS_AHEAD].map((n) =>
-      new Date(now() + n * DAY).toISOString(),
-    );
+    const last = end.value || localDay(now() + DAYS_AHEAD * DAY);
     /** @type {Reconciliation} */
-    const found = await get("deliveries", { tank: tank.value, start, end });
+    const found = await get("deliveries", { tank: tank.value, start: start.value, end: last });
     const unmatched = found.unmatched_receipts;
     return [
       panel(
@@ -109,7 +108,7 @@ export function deliveriesPage(page, tankId = "") {
   }
 
   function update() {
-    load([tank.value, days.value, view, rows, edits]);
+    load([tank.value, start.value, end.value, view, rows, edits]);
   }
   const add = () => addTicket({ tank: tank.value }, done);
   const actions = mayAct() &&
@@ -124,7 +123,7 @@ export function deliveriesPage(page, tankId = "") {
       h("h1", {}, "Deliveries"),
       h("div", { class: "buttons" }, actions),
     ),
-    h("div", { class: "pair filters", onchange: update }, filters),
+    h("div", { class: "filters", onchange: update }, filters),
     outcome,
     body,
   );
