@@ -17,8 +17,8 @@ from blendwatch.estimate.terms import Array, Belief, Prior, diagonal
 # that can jump are then freed, so that the result is followed and not averaged away.
 _JUMP_SIGMAS = 3.0
 _JUMP_CHANCE = 0.02
-# What a hypothesis has earned fades by this with each sample, so that a depot may change its ways.
-_MEMORY = 0.95
+# The chance, from one sample to the next, that a depot changes its ways, as with a new contract.
+_CHANGE_CHANCE = 0.03
 
 Step = TypeVar("Step", contravariant=True)
 Fit = TypeVar("Fit", bound="Stepwise[Any]")
@@ -28,8 +28,8 @@ class FilterBank:
     """The belief of each hypothesis, and its weight."""
 
     def __init__(self, prior: Prior) -> None:
-        self._belief, self._log_prior = prior.hypotheses()
-        self._log_likelihood = np.zeros(len(self._log_prior))
+        self._belief, self._log_weights = prior.hypotheses()
+        self._prior_weights = self._weights()
 
     @property
     def mean(self) -> Array:
@@ -38,7 +38,7 @@ class FilterBank:
 
     def advance(self, passage: Passage) -> None:
         self._belief = self._belief.after(passage)
-        self._log_likelihood *= _MEMORY
+        self._log_weights = np.log(self._later_weights(1.0 - passage.kept))
 
     def widen(self, term: int, variance: float) -> None:
         self._belief.covariance[:, term, term] += variance
@@ -58,7 +58,7 @@ class FilterBank:
         mean, covariance, *_ = self._belief
         surprise, shared = value - mean.dot(row), _times(covariance, row)
         variance = shared @ row + u * u
-        self._log_likelihood += np.logaddexp(
+        self._log_weights += np.logaddexp(
             _log_density(surprise, variance),
             _log_density(surprise, variance + size * size) + np.log(_JUMP_CHANCE),
         )
@@ -79,11 +79,15 @@ class FilterBank:
         means, covariance, per_load, per_day = self._belief
         apart = means - mean
         covariance = np.tensordot(weights, covariance, 1) + (weights * apart.T) @ apart
-        return Belief(mean, covariance, weights @ per_load, weights @ per_day)
+        later = self._later_weights(1.0)
+        return Belief(mean, covariance, later @ per_load, later @ per_day)
+
+    def _later_weights(self, renewed: float) -> Array:
+        chance = max(_CHANGE_CHANCE * renewed, 1e-12)
+        return (1.0 - chance) * self._weights() + chance * self._prior_weights
 
     def _weights(self) -> Array:
-        log_weights = self._log_prior + self._log_likelihood
-        weights: Array = np.exp(log_weights - log_weights.max())
+        weights: Array = np.exp(self._log_weights - self._log_weights.max())
         weights /= weights.sum()
         return weights
 

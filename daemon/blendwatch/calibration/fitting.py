@@ -76,6 +76,7 @@ def fit(
         seen_c = [at.temperature_c for sample, _, at in sighted if sample.time_ms in blends]
         calibration = replace(
             calibration,
+            sampled_bx_percent=blends[max(blends)],
             bx_range_percent=bx_range,
             temperature_range_c=_temperature_range(evidence, seen_c),
         )

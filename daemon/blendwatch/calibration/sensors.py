@@ -4,7 +4,7 @@ from dataclasses import replace
 
 from blendwatch import models
 from blendwatch.calibration.evidence import Evidence
-from blendwatch.calibration.records import Record
+from blendwatch.calibration.records import Record, history
 from blendwatch.calibration.results import check_range
 from blendwatch.calibration.transaction import CalibrationTransaction, open_calibration
 from blendwatch.errors import InputError, suggest
@@ -138,6 +138,12 @@ def calibrate_sound_path(
         book.require_fresh()
         evidence = replace(book.evidence, sound_factor=true_m_s / sound_m_s)
         return book.write("sound", summary, evidence, note=note)
+
+
+def corrected_temperature_c(db: Database, tank_id: str, probe_c: float | None) -> float | None:
+    """What the probe says, with the offset that is in force."""
+    probes = [record.calibration.probe for record in history(db, tank_id, limit=1)]
+    return None if probe_c is None else probe_c + sum(probe.offset_k for probe in probes if probe)
 
 
 def _in_fuel_pf(cell: Cell) -> float:

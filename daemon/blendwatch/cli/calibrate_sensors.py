@@ -156,8 +156,6 @@ def _value(value: float | None, quantity: str, unit: str) -> float:
 
 
 def _true_temperature_c(db: "Database", tank_id: str, raw: "Raw") -> float:
-    from blendwatch.calibration import current
+    from blendwatch.calibration.sensors import corrected_temperature_c
 
-    in_force = current(db).get(tank_id)
-    offset_k = in_force.probe.offset_k if in_force and in_force.probe else 0.0
-    return _value(None if raw.probe_c is None else raw.probe_c + offset_k, "temperature", "C")
+    return _value(corrected_temperature_c(db, tank_id, raw.probe_c), "temperature", "C")

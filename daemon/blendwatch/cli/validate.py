@@ -14,7 +14,7 @@ def validate(as_json: AsJson = False) -> None:
     """Score the estimates on published measurements and on simulated tanks."""
     from blendwatch import validation
 
-    print(f"Calibrating {validation.TANKS} simulated tanks...", file=sys.stderr)
+    print("Replaying the simulated tanks. This takes about a minute.", file=sys.stderr)
     scores = validation.scores()
     if as_json:
         print_json([score._asdict() for score in scores])

@@ -3,7 +3,8 @@
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from math import exp
+from functools import reduce
+from math import exp, prod
 from typing import Literal, NamedTuple
 
 from blendwatch.estimate.sensors import Observed
@@ -57,6 +58,10 @@ class Passage(NamedTuple):
     kept: float = 1.0  # The share of the earlier fuel that is left.
     renewed: float = 0.0  # The variance that loads have brought, in units of one load's.
     days: float = 0.0
+
+    def then(self, heel: float) -> "Passage":
+        """With one more delivery."""
+        return Passage(self.kept * heel, heel**2 * self.renewed + (1.0 - heel) ** 2, self.days)
 
 
 class Carried(NamedTuple):
@@ -115,19 +120,14 @@ class Timeline:
 
     def remaining(self, from_ms: int, to_ms: int) -> float:
         """The share of the fuel of one time that the known deliveries have left at a later one."""
-        kept = 1.0
-        for batch in self.delivered(from_ms, to_ms):
-            kept *= batch.heel
-        return kept
+        return prod(batch.heel for batch in self.delivered(from_ms, to_ms))
 
     def passage(self, from_ms: int | None, to_ms: int) -> Passage:
         if from_ms is None:
             return Passage()
         from_ms, to_ms = sorted((from_ms, to_ms))
-        kept, renewed = 1.0, 0.0
-        for batch in self.delivered(from_ms, to_ms):
-            kept *= batch.heel
-            renewed = batch.heel**2 * renewed + (1.0 - batch.heel) ** 2
+        heels = (batch.heel for batch in self.delivered(from_ms, to_ms))
+        kept, renewed, _ = reduce(Passage.then, heels, Passage())
         unseen = self._unseen_heel(from_ms, to_ms)
         renewed = unseen**2 * renewed + (1.0 - unseen**2) * MIXED_VARIANCE
         return Passage(kept * unseen, renewed, (to_ms - from_ms) / DAY_MS)

@@ -112,6 +112,7 @@ class Calibration:
     temperature_range_c: tuple[float, float] | None = None
     slope_measured: bool = False
     sampled_sound: SoundState = SoundState()  # In the batch that `blend_terms` is of.
+    sampled_bx_percent: float | None = None  # The newest laboratory Bx.
     lab_density: LabValue | None = None  # The newest, at 15 C.
     lab_cloud_point: LabValue | None = None
     ticket_variance_factor: float = 1.0  # How this tank's tickets scatter, against the usual.

@@ -41,7 +41,7 @@ class StepFinder:
     last_ms: int = 0
     noise: float = 0.0  # The standard deviation from one reading to the next.
     count: int = 0
-    pending: int = 0  # The direction of a step that only one reading has shown.
+    pending: int = 0  # The direction of a step that is not yet confirmed.
 
     def see(self, value: float, temperature_c: float, time_ms: int, least: float) -> float:
         """The size of the step that this reading confirms, or 0."""
@@ -53,14 +53,14 @@ class StepFinder:
         step, warmer_k = value - self.baseline, temperature_c - self.baseline_c
         least = max(least, _STEP_SIGMAS * self.noise) + _SLOPE_ERROR_PERCENT_PER_K * abs(warmer_k)
         beyond = abs(step) > least
+        agreed = self.pending * step > 0.0
+        self.pending = (1 if step > 0 else -1) if beyond else 0
         if beyond and self.count >= _WARM_UP_READINGS:
-            direction = 1 if step > 0 else -1
-            if self.pending != direction:
-                self.pending = direction
+            if not agreed:
                 return 0.0
             self.baseline, self.baseline_c, self.pending = value, temperature_c, 0
             return step
-        self.pending, self.count = 0, min(self.count + 1, 100)
+        self.count = min(self.count + 1, 100)
         # Clipped, so that a step before the warm-up has ended is not taken for noise.
         sigma = min(difference, least) * _SIGMA_PER_MEAN_DIFFERENCE
         self.noise += (sigma - self.noise) / self.count
@@ -113,8 +113,12 @@ class DeliveryDetector:
 
     @property
     def unsettled(self) -> bool:
-        state = self.state
-        return self._open or state.rising or bool(state.blend.pending)
+        return self._open or self.suspected
+
+    @property
+    def suspected(self) -> bool:
+        """Whether the last reading suggests a delivery that has not been confirmed."""
+        return bool(self.state.rising or self.state.blend.pending) and not self._open
 
     @property
     def _open(self) -> bool:

@@ -32,6 +32,8 @@ _U_OTHER_FUEL_K = 5.0
 _U_CONTAMINATION = 0.025
 _U_EXPANSION_KG_M3_K = 0.02  # Table 54B against real blends, and its step at 838.5 kg/m3.
 _U_UNSETTLED_PERCENT = (0.25, 1.0)  # A quarter of the change so far, between these two.
+_UNWITNESSED_SHARE = 0.3
+_BASE_FUEL_AT_MOST_PERCENT = 3.0  # As a third of kerosene or HVO.
 # Further than this from the sampled fuel, in kg/m3 or in m/s, it is no longer a road diesel.
 _OTHER_FUEL = 30.0
 
@@ -123,6 +125,7 @@ class Derivation:
         of_bx["other_fuel"] = (
             other_fuel * (_U_OTHER_FUEL / per_point) ** 2 + cautions.unexplained_percent**2 / 4.0
         )
+        of_bx["batch"] = self._u_unwitnessed(bx, seen) ** 2
         if cautions.unsettled_from is not None:
             of_bx["unsettled"] = _u_unsettled(bx, cautions.unsettled_from) ** 2
         added = sum(of_bx.values())
@@ -188,6 +191,17 @@ class Derivation:
             "site_file": self._stale * (_U_OTHER_FUEL / per_point) ** 2,
             "contamination": inputs.contaminated * (_U_CONTAMINATION / per_point) ** 2,
         }
+
+    def _u_unwitnessed(self, bx: Number, seen: Evidence) -> Number:
+        """With no density to go by, a change since the last sample may be of the base fuel.
+
+        It widens the uncertainty, and never moves the estimate.
+        """
+        sampled = self._calibration.sampled_bx_percent
+        if sampled is None:
+            return 0.0
+        share = _UNWITNESSED_SHARE * (1.0 - self._outlook.since_blend.kept) * (1.0 - seen.known)
+        return share * clip(abs(bx - sampled), 0.0, _BASE_FUEL_AT_MOST_PERCENT)
 
     def _density_variances(self, seen: Evidence, of_bx: Number, cautions: Cautions) -> Variances:
         inferred = 1.0 - seen.known**2  # As against measured or ticketed.

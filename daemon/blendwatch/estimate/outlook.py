@@ -9,7 +9,7 @@ from blendwatch import models
 from blendwatch.estimate import cloud
 from blendwatch.estimate.apparent import PhysicalModel
 from blendwatch.estimate.arithmetic import Condition, Number, clip, where
-from blendwatch.estimate.batches import Carried, Mixing, Passage, Timeline
+from blendwatch.estimate.batches import ASSUMED_HEEL, Carried, Mixing, Passage, Timeline
 from blendwatch.estimate.blend import KG_M3_PER_M_S, Term
 from blendwatch.estimate.calibration import Calibration, LabValue, SoundBaseline, SoundState
 from blendwatch.estimate.flags import FUEL_DENSITY_KG_M3, FUEL_SOUND_M_S, not_fuel
@@ -33,6 +33,13 @@ class Outlook(NamedTuple):
     density: Carried = Carried()  # At 15 C.
     sound: Carried = Carried()  # The residual against the baseline.
     cloud_point: Carried = Carried()
+
+    def after_unseen_load(self) -> "Outlook":
+        """The same, had one more load of unknown size and kind just come."""
+        passages = (each.then(ASSUMED_HEEL) for each in (self.since_blend, self.since_cloud))
+        carried = (self.density, self.sound, self.cloud_point)
+        diluted = (each._replace(known=each.known * ASSUMED_HEEL) for each in carried)
+        return Outlook._make((*passages, *diluted))
 
 
 class Sighting(NamedTuple):

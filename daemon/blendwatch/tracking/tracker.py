@@ -215,6 +215,7 @@ class Tracker:
         batch = self._detector.state.batch
         situation = (
             batch and (batch.start_ms, batch.settled_ms or int(batch.heel * _HEEL_STEPS)),
+            self._detector.suspected,
             time_ms // (_UNGAUGED_MS if raw.gauge_mm is None else _GAUGED_MS),
             observed and (observed.sound_m_s is None, observed.density_meter_kg_m3 is None),
         )
@@ -238,6 +239,8 @@ class Tracker:
         """Works out all that holds for the present batch, so that a reading need not."""
         self._timeline = self._new_timeline()
         outlook = self._estimator.outlook(self._timeline, time_ms + 1)
+        if self._detector.suspected:
+            outlook = outlook.after_unseen_load()
         self._for_batch = self._estimator.given(outlook, follows=True)
         self._stand(time_ms, None)
         delivered = [

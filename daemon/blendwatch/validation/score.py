@@ -10,6 +10,8 @@ Data = Literal["measured", "simulated"]
 
 
 class Score(NamedTuple):
+    """How far one case's estimates lie from the truth."""
+
     data: Data
     quantity: str
     case: str
@@ -18,6 +20,8 @@ class Score(NamedTuple):
     bias: float
     median_uncertainty: float | None  # Expanded, k = 2.
     covered_percent: float | None  # How many of those intervals hold the truth.
+    gain: float | None = None  # Points shown for each true point.
+    false_pass_percent: float | None = None  # Of the time that the blend was out of its limit.
 
     @classmethod
     def of(
@@ -38,12 +42,28 @@ class Score(NamedTuple):
 
 
 def markdown(scores: Sequence[Score]) -> str:
-    rows = [("Data", "Quantity", "Case", "n", "RMS", "Bias", "Median U", "Within U")]
+    rows = [
+        (
+            "Data",
+            "Quantity",
+            "Case",
+            "n",
+            "RMS",
+            "Bias",
+            "Median U",
+            "Within U",
+            "Gain",
+            "False pass",
+        )
+    ]
     for score in scores:
         stated = ("", "")
         if score.covered_percent is not None:
             stated = (f"{score.median_uncertainty:.2f}", f"{score.covered_percent:.0f} %")
-        figures = (str(score.points), f"{score.rms:.2f}", f"{score.bias:+z.2f}", *stated)
+        judged = ("", "")
+        if score.gain is not None:
+            judged = (f"{score.gain:.2f}", f"{score.false_pass_percent:.1f} %")
+        figures = (str(score.points), f"{score.rms:.2f}", f"{score.bias:+z.2f}", *stated, *judged)
         rows.append((score.data, score.quantity, score.case, *figures))
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     lines = [[cell.ljust(width) for cell, width in zip(row, widths, strict=True)] for row in rows]

@@ -14,6 +14,8 @@ STRAY_PF = 1.2
 
 @dataclass(frozen=True)
 class Liquid:
+    """A permittivity that is a parabola in temperature."""
+
     at_20c: float
     per_k: float
     per_k2: float
@@ -25,6 +27,8 @@ class Liquid:
 
 @dataclass(frozen=True)
 class TrueTank:
+    """A tank's fuels, weather and sensor errors."""
+
     diesel: Liquid
     ester: Liquid
     mixing_power: float  # 1 is linear, and 1/3 is Looyenga's rule.
