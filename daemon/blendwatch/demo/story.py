@@ -32,7 +32,7 @@ class Delivery(NamedTuple):
     start_s: float
     bx_offset: float = 0.0  # From the tank's usual blend.
     diesel_kg_m3: float = DIESEL_KG_M3
-    honest: bool = True  # If not, its ticket claims the usual blend.
+    supplier: str = "A"  # The others' tickets claim the usual blend, whatever they bring.
 
     @property
     def end_s(self) -> float:
@@ -44,17 +44,17 @@ _USUAL = [
     for day, offset in ((-DAYS - 1, -0.5), (-17.9, 0.3), (-15.2, -0.3), (-6.4, 0.0))
 ]
 _DELIVERIES = dict.fromkeys(TANKS, _USUAL) | {
-    "T2": [*_USUAL, Delivery(8, 3.6, honest=False), Delivery(240)],
+    "T2": [*_USUAL, Delivery(8, 3.6, supplier="C"), Delivery(240)],
     "T5": [
         Delivery((-DAYS - 1) * DAY_S),
         Delivery(-18.2 * DAY_S, 0.2, 838.0),
         Delivery(-15.2 * DAY_S, -0.2, 827.0),
         Delivery(-12.1 * DAY_S, 0.1, 835.0),
         Delivery(-8.3 * DAY_S, 0.0, 829.0),
-        Delivery(-5.4 * DAY_S, -2.0, 832.0, honest=False),
+        Delivery(-5.4 * DAY_S, -2.0, 832.0, supplier="B"),
         Delivery(-4.1 * DAY_S),
         Delivery(6, 0.0, 821.0),  # On permittivity alone, this would look like B7.
-        Delivery(60, -2.0, 830.0, honest=False),
+        Delivery(60, -2.0, 830.0, supplier="B"),
         Delivery(240),
     ],
 }
@@ -104,9 +104,9 @@ def _ticket(usual_bx_percent: float, before: Delivery, delivery: Delivery) -> Ti
     )
     return Ticket(
         volume_l=round(Shape.model_validate(SHAPE).volume_l(_FULL_MM - _HEEL_MM) or 0),
-        bx_percent=round(load.bx_percent if delivery.honest else usual_bx_percent, 1),
+        bx_percent=round(load.bx_percent if delivery.supplier == "A" else usual_bx_percent, 1),
         density_15c_kg_m3=round(load.density_15c_kg_m3, 1),
-        supplier="Simulated supplier " + ("A" if delivery.honest else "B"),
+        supplier=f"Simulated supplier {delivery.supplier}",
     )
 
 
