@@ -1,6 +1,6 @@
 """A simulated year of loads and their tickets, replayed and scored against the truth.
 
-    PYTHONPATH=tests python -m support.load_year [SEEDS]
+    PYTHONPATH=tests python -m support.load_year SEED...
 
 The fuel obeys none of the estimator's equations. Its base diesel has a density and, apart from
 that, a polarisation that no sensor explains, and it blends with the ester by Looyenga's rule.
@@ -63,13 +63,13 @@ class TrueLoad(NamedTuple):
 class Year:
     """Hourly rows. The outlet is shut from an hour before each load until an hour after."""
 
-    def __init__(self, seed, days=365):
+    def __init__(self, seed):
         self.random = random = Random(seed)
         self.rows, self.later, self.loads = [], [], []
         self.errors = random.gauss(1, 0.004), random.gauss(0, 0.15), random.gauss(0, 0.6)
         self.fuel = self.at_cell = self.load(0.0)
         self.standard_l, self.warmer_k, self.wander, self.sample_h = FULL_L, 0.0, 0.0, 24
-        while len(self.rows) < 24 * (days - 5):
+        while len(self.rows) < 24 * 360:
             large = random.random() < 0.8
             share = random.uniform(0.5, 0.8) if large else random.uniform(0.05, 0.5)
             hours = random.randint(40, 80)
@@ -155,7 +155,11 @@ class Year:
         assert not found.unmatched
         raised = {(e.alarm.kind, e.alarm.message.split(",")[0]) for e in events if e.alarm.active}
         return [
-            (load, checked, {kind for kind, of in raised if of == f"Delivery {checked.delivery.id}"})
+            (
+                load,
+                checked,
+                {kind for kind, of in raised if of == f"Delivery {checked.delivery.id}"},
+            )
             for load, checked in zip(self.loads, found.deliveries, strict=True)
             if load.end_ms > START_MS + CALIBRATED_H * HOUR_MS
         ]
@@ -192,7 +196,7 @@ def score(played):
 
 if __name__ == "__main__":
     played = []
-    for seed in range(int(sys.argv[1]) if sys.argv[1:] else 10):
+    for seed in map(int, sys.argv[1:]):
         with TemporaryDirectory() as folder:
             played += Year(seed).play(Path(folder))
     for claim, (met, tried) in score(played).items():

@@ -2,6 +2,7 @@
 
 from typing import Literal, NamedTuple
 
+from blendwatch.limits.indecision import WIDEST_USEFUL_U_PERCENT, too_uncertain
 from blendwatch.reading import Reading
 from blendwatch.site import Tank
 from blendwatch.units import Units
@@ -11,7 +12,7 @@ class Correction(NamedTuple):
     """What to add to a tank. `volume_l` needs the tank's volume, and `fits` its capacity."""
 
     product: Literal["B100", "base diesel"]
-    target_bx_percent: float
+    target_bx_percent: float | None
     volume_l: float | None
     fits: bool | None
     message: str
@@ -38,10 +39,16 @@ def correction(tank: Tank, reading: Reading, units: Units) -> Correction | None:
         share = (bx - target) / target
     else:
         return None
+    limits = reading.bx_min_percent, reading.bx_max_percent
+    if uncertainty > min(WIDEST_USEFUL_U_PERCENT, upper - lower) or too_uncertain(
+        reading.verdict, uncertainty, *limits
+    ):
+        message = f"The blend is too uncertain to say how much {product} to add. Sample it first."
+        return Correction(product, None, None, None, message)
     aim = f"would bring it to {target:.2f} %, " + (
         "inside the limit by its uncertainty"
         if margin == uncertainty
-        else "the middle of limits that are too narrow for its uncertainty"
+        else "the middle of limits too narrow for its uncertainty, so sample it first"
     )
     if estimate.volume_l is None:
         message = f"Adding {100 * share:.2f} % of the tank's contents as {product} {aim}."

@@ -184,11 +184,8 @@ def _blend_finding(
     if claimed is None:
         return None
     says = f"{_papers(ticket)} says {claimed:g} %"
-    if load.bx:
-        bx, uncertainty = load.bx
-        if abs(bx - claimed) <= hypot(uncertainty, tolerance_percent):
-            return None
-        return f"The load's Bx is {bx:.1f} +/- {uncertainty:.1f} %, and {says}."
+    if load.bx and abs(load.bx.value - claimed) > hypot(load.bx.uncertainty, tolerance_percent):
+        return f"The load's Bx is {load.bx.value:.1f} +/- {load.bx.uncertainty:.1f} %, and {says}."
     # Whatever its size, a load lies beyond the blend to which it moved the tank.
     if not delivery.gauging.bx:
         return None

@@ -31,14 +31,16 @@ class _Level(NamedTuple):
     interval_s: float
 
 
-def record_delivery(site: Site, db: Database, tank_id: str, batch: Batch) -> None:
-    """Stores the batch's delivery or brings it up to date. Doing so twice changes nothing."""
+def record_delivery(site: Site, db: Database, tank_id: str, batch: Batch) -> bool:
+    """Stores the batch's delivery or brings it up to date. False if there was nothing to do."""
     stored = deliveries.by_start(db, tank_id, batch.start_ms)
-    if stored and stored.gauging.settled_ms is not None:
-        if stored.gauging.bx is None:  # The cell may have given its first valid reading since.
-            _save_balanced(site, db, tank_id, batch.start_ms, stored.time_ms, stored.gauging)
-    elif gauging := _gauge(site.tanks[tank_id], db, tank_id, batch):
+    if not stored or stored.gauging.settled_ms is None:
+        gauging = _gauge(site.tanks[tank_id], db, tank_id, batch)
+    else:  # Only the cell's first valid reading can still be to come.
+        gauging = stored.gauging if batch.after and not stored.gauging.bx else None
+    if gauging:
         _save_balanced(site, db, tank_id, batch.start_ms, batch.end_ms, gauging)
+    return gauging is not None
 
 
 def rebalance(site: Site, db: Database, receipt: Receipt) -> None:
@@ -54,10 +56,10 @@ def rebalance(site: Site, db: Database, receipt: Receipt) -> None:
 def _save_balanced(
     site: Site, db: Database, tank_id: str, start_ms: int, end_ms: int, gauging: Gauging
 ) -> None:
-    if balance := tracking.balance(site, db, tank_id, start_ms):
-        bx, density = Change(*balance.bx), Change(*balance.density_15c)
-        gauging = replace(gauging, bx=bx, density_15c=density)
-    with db.transaction() as transaction:
+    with db.transaction() as transaction:  # No ticket can slip in between the two steps.
+        if gauging.settled_ms and (balance := tracking.balance(site, db, tank_id, start_ms)):
+            bx, density = Change(*balance.bx), Change(*balance.density_15c)
+            gauging = replace(gauging, bx=bx, density_15c=density)
         deliveries.save(transaction, tank_id, start_ms, end_ms, gauging)
 
 

@@ -9,7 +9,10 @@ from blendwatch.store.deliveries import Change, Delivery
 LEAST_SHARE = 0.1
 # Expanded uncertainties that are judgements, not measurements.
 _TABLE_UNCERTAINTY = 0.002  # Of a difference of two volumes, as a share of it.
-_MIXING_UNCERTAINTY = 0.1  # The share of the heel that may not have mixed with the load.
+# How far a sensor may be from the tank's mean, as a share of the way to the load. The tank counts
+# as settled once its Bx is still, whether or not its density is.
+_BX_LAYERING = 0.1
+_DENSITY_LAYERING = 0.2
 
 
 class Figure(NamedTuple):
@@ -57,19 +60,19 @@ def load_of(delivery: Delivery) -> Load:
         """The load's difference from the heel over the tank's, which mixes as it fills."""
         return 1 / (1 - pow(heel_l / full_l, 1 + drawn_l / (full_l - heel_l)))
 
-    def balance(change: Change) -> Figure:
+    def balance(change: Change, layering: float) -> Figure:
         step, times = change.after - change.before, gain(drawn_l)
         uncertainty = hypot(
             change.common_uncertainty,
             change.own_uncertainty * hypot(times, times - 1),
             times * step * uncertainty_l / volume_l,
-            (times - 1) * step * _MIXING_UNCERTAINTY,
+            times * (times - 1) * step * layering,
             (times - gain(drawn_l + undeclared_l)) * step,
         )
         return Figure(change.before + times * step, uncertainty)
 
-    bx = gauging.bx and balance(gauging.bx)
+    bx = gauging.bx and balance(gauging.bx, _BX_LAYERING)
     return load._replace(
         bx=bx and bx._replace(value=min(max(bx.value, 0.0), 100.0)),
-        density_15c=gauging.density_15c and balance(gauging.density_15c),
+        density_15c=gauging.density_15c and balance(gauging.density_15c, _DENSITY_LAYERING),
     )

@@ -75,14 +75,7 @@ class DeliveryWatch:
             if tank_id in site.tanks:
                 self._record(site, tank_id, batch)
             del self._unrecorded[tank_id, start_ms]
-        revision = receipts.revision(db), deliveries.last_draw_id(db)
-        if self._revision and revision != self._revision:
-            for receipt in receipts.changed_since(db, self._revision[0]):
-                rebalance(site, db, receipt)
-                self._unjudged.add(receipt.tank)
-            if revision[1] != self._revision[1]:
-                self._unjudged |= site.tanks.keys()
-        self._revision = revision
+        self._take_up_entries(site)
         self._unjudged &= site.tanks.keys()
         for tank_id in sorted(self._unjudged):
             recent = reconcile(site, db, [tank_id], now_ms - _OLDEST_MS, now_ms + DAY_MS)
@@ -90,12 +83,28 @@ class DeliveryWatch:
             self._findings[tank_id] = sorted(found, key=lambda each: each.since_ms)
             self._unjudged.remove(tank_id)
 
+    def _take_up_entries(self, site: Site) -> None:
+        db = self._db
+        revision = receipts.revision(db), deliveries.last_draw_id(db)
+        if self._revision and revision != self._revision:
+            for receipt in receipts.changed_since(db, self._revision[0]):
+                if receipt.match or receipt.status == "withdrawn":  # Entering one does it itself.
+                    rebalance(site, db, receipt)
+                self._unjudged.add(receipt.tank)
+            if revision[1] != self._revision[1]:
+                self._unjudged |= site.tanks.keys()
+        self._revision = revision
+
     def _record(self, site: Site, tank_id: str, batch: Batch) -> None:
         try:
-            record_delivery(site, self._db, tank_id, batch)
+            recorded = record_delivery(site, self._db, tank_id, batch)
         except (ValueError, ArithmeticError):  # One tank's odd fuel must not stop the others.
             log.exception("%s: its delivery could not be gauged.", tank_id)
-        self._unjudged.add(tank_id)
+            return
+        # Until it has settled, all that a delivery can do is to end an earlier one's finding.
+        standing = self.findings(tank_id, batch.start_ms)
+        if recorded and (batch.settled_ms is not None or standing):
+            self._unjudged.add(tank_id)
 
 
 def _findings(site: Site, recent: Sequence[CheckedDelivery]) -> Iterator[Finding]:

@@ -75,7 +75,7 @@ def test_a_ticket_is_answered_with_its_loads_finding_in_the_sites_units(receipt,
     (tmp_path / "site.toml").write_text(site_text(site='units = "us"'))
     store_delivery(db, (200e3, 7.0), (500e3, 5.8))
     said = receipt("add --tank T1 --time 2026-03-14T12:00 --volume-l 310000 --bx 7 --supplier N")
-    assert "The load's Bx is 5.0 +/- 0.5 %, and the ticket from N says 7 %." in said
+    assert "The load's Bx is 5.0 +/- 0.6 %, and the ticket from N says 7 %." in said
     assert "Load, gal" in said
     assert "81893 gal: 3.2 % short" in said
     assert "short" not in receipt("drawn 1 --volume-l 10000")

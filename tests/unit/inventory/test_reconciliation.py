@@ -42,8 +42,8 @@ def test_the_load_follows_from_the_balance(site, db):
     load = only(site, db)
     assert (load["volume_l"], load["bx_percent"], load["density_15c_kg_m3"]) == (100e3, 12, 850)
     # An error of 0.3 points counts five times in the full tank, and four times in the heel. The
-    # error that both share counts once, and a tenth of the heel unmixed makes 0.4 more.
-    assert load["bx_uncertainty_percent"] == pytest.approx(hypot(1.5, 1.2, 0.4, 0.4), abs=0.01)
+    # error that both share counts once, and a layer at the cell may make it 0.4 out.
+    assert load["bx_uncertainty_percent"] == pytest.approx(hypot(1.5, 1.2, 0.4, 5 * 0.4), abs=0.01)
     assert (load["receipts"], load["findings"], load["ticket_volume_l"]) == ([], [], None)
 
 
@@ -69,7 +69,7 @@ def test_findings_name_the_ticket_and_speak_the_sites_units(tmp_path, db):
     store_delivery(db, HEEL, (500e3, 5.8))
     ticket(site, db, 306e3, supplier="Norte", reference="A1")
     assert only(site, db)["message"] == (
-        "The load's Bx is 5.0 +/- 0.5 %, and ticket A1 from Norte says 7 %. "
+        "The load's Bx is 5.0 +/- 0.6 %, and ticket A1 from Norte says 7 %. "
         "The load's volume at 60 F is 79289 +/- 163 gal, and ticket A1 from Norte says "
         "80875 gal: 2.0 % short."
     )
@@ -89,7 +89,7 @@ def test_a_ticket_at_an_unknown_temperature_is_allowed_more(tmp_path, db):
     ("before", "after", "more", "cause"),
     [
         ((480e3, 7.0), (500e3, 6.8), {}, "it is 4 % of the tank"),
-        ((440e3, 7.0), (500e3, 6.8), {}, "12 % of the tank, which leaves +/- 3"),
+        ((440e3, 7.0), (500e3, 6.8), {}, "12 % of the tank, which leaves +/- 4"),
         ((200e3, None), FULL, {}, "had no Bx before it"),
         ((None, 7.0), (None, 6.8), {}, "no reading of the level"),
         (HEEL, (500e3, 6.6), {"unread": True}, "went unread"),

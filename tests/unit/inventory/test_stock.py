@@ -190,6 +190,20 @@ def test_advice_that_does_not_fit_says_how_much_to_move_first():
     assert "room for 100000 L. Move 150000 L out first, and add 250000 L." in found.message
 
 
+@pytest.mark.parametrize(
+    ("bx", "limits", "uncertainty"),
+    [
+        (10.97, (8.0, 10.0), 6.52),
+        (14.3, (14.5, 15.5), 0.6),
+        (11.0, (14.5, 15.5), 1.5),
+        (12.0, (None, 7.0), 3.0),
+    ],
+)
+def test_no_litres_are_advised_on_a_guess(bx, limits, uncertainty):
+    found = advice(tank(), bx, limits, uncertainty)
+    assert (found.volume_l, found.message.endswith("Sample it first.")) == (None, True)
+
+
 def test_advice_says_what_it_cannot_tell():
     assert "100.00 % of the tank's contents" in advice(tank(""), 13.4, (None, 7.0)).message
     open_ended = tank('shape = { kind = "vertical", diameter_mm = 10000 }')
