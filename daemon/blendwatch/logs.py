@@ -46,6 +46,8 @@ class FloodGuard(logging.Filter):
 
 
 class _Formatter(logging.Formatter):
+    """Writes an entry as text or JSON, with journald's priority if that is where it goes."""
+
     def __init__(self, as_json: bool) -> None:
         super().__init__()
         self._as_json = as_json

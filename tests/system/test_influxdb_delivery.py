@@ -2,11 +2,17 @@
 
 import os
 
+import pytest
+
 from blendwatch.events import Action
 from blendwatch.monitor import control
+from blendwatch.outputs.influxdb import InfluxOutput
+from blendwatch.outputs.worker import DeliveryError
 from blendwatch.store import positions
 from support import wait_until
+from support.alarms import make_site
 from support.command import blendwatch
+from support.proxy import Proxy
 from support.records import open_ledger, record_readings
 from support.relay import Relay
 from support.servers import InfluxDb
@@ -74,6 +80,8 @@ def test_a_line_with_a_type_conflict_is_set_aside_and_blocks_nothing(depot, infl
     depot.add_tank("T1")
     depot.add_tank("T2", sound=True, settings={"interval_s": 3600})
     depot.sections["influxdb"] = influxdb.section
+    with pytest.raises(DeliveryError, match="sound_speed_m_s of `tank` as string"):
+        InfluxOutput.probe("influxdb", depot.site, False)
     depot.start()
     wait_for_all_so_far(depot, influxdb)
     wait_until(lambda: any(e.alarm.subject == "destination:influxdb" for e in depot.events()))
@@ -92,6 +100,21 @@ def test_a_destination_added_later_starts_now_and_can_be_back_filled(depot, infl
     assert "no [mqtt]" in blendwatch("backfill", depot.site_file, "mqtt", status=2).stderr
     blendwatch("backfill", depot.site_file, "influxdb", "--since", "2026-01-01")
     wait_for_all_so_far(depot, influxdb)
+
+
+@pytest.mark.parametrize("scheme", ["http", "https"])
+def test_writes_go_through_the_environments_proxy(tmp_path, monkeypatch, scheme):
+    tls = (
+        Certificates(tmp_path / "tls", "influx.example", "127.0.0.1") if scheme == "https" else None
+    )
+    with InfluxDb(tmp_path / "db", tls=tls) as influxdb, Proxy(monkeypatch, "a:s3cret@") as proxy:
+        section = influxdb.start().section | ({"ca_file": str(tls.ca)} if tls else {})
+        far = section | {"url": influxdb.url.replace("127.0.0.1", "influx.example")}
+        said = InfluxOutput.probe("influxdb", make_site(influxdb=far), False)
+        assert "through the proxy" in said and "s3cret" not in said and "gzip" not in said
+        assert len(influxdb.query("SELECT ok FROM probe")) == 1
+        assert "Proxy-Authorization: Basic YTpzM2NyZXQ=" in proxy.heads[0]
+        assert "proxy" not in InfluxOutput.probe("influxdb", make_site(influxdb=section), False)
 
 
 def test_an_operators_words_stay_text(depot, influxdb):

@@ -4,7 +4,9 @@ import signal
 
 import pytest
 
-from support import wait_until
+from blendwatch.events import Action
+from blendwatch.monitor import control
+from support import free_port, wait_until
 from support.command import blendwatch
 from support.relay import Relay
 from support.servers import Mosquitto
@@ -193,3 +195,22 @@ def test_what_was_delivered_does_not_come_again_after_a_restart(depot, broker):
             subscriber.wait_for(READINGS, lambda reading, seq=seq: reading["seq"] == seq)
             depot.stop()
     assert [reading["seq"] for reading in subscriber.payloads(READINGS)] == [1, 2]
+
+
+def test_a_cloned_store_under_a_new_id_is_named_by_check_and_by_an_alarm(depot, broker):
+    tank = depot.add_tank("T1", bx_percent=40)
+    depot.sections["mqtt"] = {"url": f"mqtt://127.0.0.1:{free_port()}"}
+    depot.start()
+    depot.wait_for_alarm("T1", "bx_high")
+    depot.stop()
+    inherited, tank.bx_percent = len(depot.readings()), 2
+    depot.sections |= {"site": {"id": "south"}, "mqtt": {"url": broker.url}}
+    assert "written by the site north" in blendwatch("check", depot.write()).stdout
+    with Subscriber(broker) as subscriber:
+        depot.start()
+        assert subscriber.wait_for("blendwatch/south/T1/reading")["seq"] == inherited + 1
+        alarm = subscriber.wait_for("blendwatch/south/system:storage/alarm/store_inherited")
+        assert "the site north" in alarm["message"]
+        control.act(depot.site, Action("acknowledge", "system:storage", "lab", "store_inherited"))
+        depot.wait_for_alarm("system:storage", "store_inherited", active=False)
+    assert not subscriber.payloads("blendwatch/south/T1/alarm/bx_high")

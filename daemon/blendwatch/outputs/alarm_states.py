@@ -12,7 +12,8 @@ AlarmKey = tuple[str, str]  # The subject and the kind.
 
 _INSTRUMENT_KINDS = ("instrument_fault",)
 _DESTINATION_KINDS = ("destination_down", "lines_refused", "readings_lost")
-_SERVICES = ("web", "modbus_server")
+_SERVICES = ("web", "modbus_server", "upkeep")
+_TANK_PARTS = ("shape", "strapping", "modbus_block")
 _SYSTEM_KINDS = {
     "system:storage": (
         "backlog",
@@ -83,11 +84,13 @@ def disowned(key: AlarmKey, time_ms: int) -> Event:
 
 def possible_alarms(site: Site) -> Iterator[AlarmKey]:
     """Every alarm that this site file provides for."""
+    tank_parts = (f"tanks.{tank}.{part}" for tank in site.tanks for part in _TANK_PARTS)
+    optional = (*_SERVICES, *site.destinations, *tank_parts)
     kinds_by_subject = {
         **dict.fromkeys(site.tanks, (*TANK_KINDS, OUT_OF_SERVICE)),
         **{f"instrument:{name}": _INSTRUMENT_KINDS for name in site.instruments},
         **{f"destination:{name}": _DESTINATION_KINDS for name in site.destinations},
-        **{f"system:{name}": ("service_down",) for name in _SERVICES},
+        **{f"system:{name}": ("service_down",) for name in optional},
         **_SYSTEM_KINDS,
     }
     return ((subject, kind) for subject, kinds in kinds_by_subject.items() for kind in kinds)

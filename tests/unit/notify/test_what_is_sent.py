@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 from blendwatch.health import DestinationHealth
-from support.alarms import START_MS, Listener, Rig
+from support.alarms import START_MS, Listener, Rig, make_site
 
 GOOD, MARGINAL, BAD = 5.0, 7.3, 12.0
 CRITICAL = "CRITICAL: T1, blend too high"
@@ -116,6 +118,16 @@ def test_a_new_route_hears_of_what_is_waiting_and_not_of_history():
     for tank, bx in [("T2", BAD), ("T2", GOOD), ("T1", BAD)]:
         rig.read(bx, tank)
     assert Listener(rig).listen() == CRITICAL
+
+
+def test_a_message_is_in_the_sites_units():
+    sections = {"alarms": {"on_delay_s": 0}, "notify": {"shift": {"url": "json://x"}}}
+    rig = Rig(make_site(site={"id": "north", "units": "us"}, **sections))
+    route = Listener(rig)
+    rig.read(temperature_c=-10.0, cloud_point_c=-5.0, cloud_margin_k=-5.0, cloud_risk="clouded")
+    route.listen()
+    assert "at 14.0 F, 9.0 F below" in route.message.body
+    assert not re.search(r"\d [CK]\b", route.message.body)
 
 
 def test_a_flood_becomes_digests_in_which_no_alarm_is_lost():

@@ -36,6 +36,17 @@ def test_a_backlog_drains_through_a_rate_limit_and_little_is_sent_twice(broker, 
     assert relay.over_rate > 0 and relay.connections <= 5 and len(seqs) < 1400
 
 
+def test_more_alarm_states_than_one_burst_allows_still_let_the_readings_through(broker, ledger):
+    for number in range(150):
+        record_alarm(ledger, f"instrument:{number}", "instrument_fault")
+    with BrokerRelay(broker.port, rate=100) as relay:
+        output = through(relay, ledger)
+        record_readings(ledger, 5)
+        with running(output):
+            wait_until(lambda: not output.health().backlog)
+            assert not output.obstacle()
+
+
 def test_a_stated_rate_is_never_exceeded(broker, ledger):
     with BrokerRelay(broker.port, rate=100) as relay:
         output = through(relay, ledger, max_rate_per_s=90)
@@ -102,6 +113,17 @@ def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state
             assert subscriber.wait_for(BX_HIGH)["severity"] == "critical"
             subscriber.wait_for(T1, lambda reading: reading["seq"] == 3)
             wait_until(lambda: f"At {BX_HIGH}" in (output.health().problem or ""))
+
+
+def test_an_alarm_that_is_too_large_is_retained_without_its_text(tmp_path, ledger):
+    with (
+        Mosquitto(tmp_path / "m", extra="max_packet_size 1000") as broker,
+        Subscriber(broker.start()) as subscriber,
+        running(make_output(ledger, "mqtt", {"url": broker.url})) as output,
+    ):
+        record_alarm(ledger, message="x" * 1000)
+        assert subscriber.wait_for(BX_HIGH)["severity"] == "critical"
+        assert output.health().set_aside == 1
 
 
 def test_a_broker_that_hangs_up_on_any_subscription_is_served_without(broker, ledger, monkeypatch):

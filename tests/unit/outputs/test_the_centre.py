@@ -4,6 +4,7 @@ import shutil
 from contextlib import ExitStack, contextmanager
 
 import pytest
+from paho.mqtt import publish
 
 from blendwatch.alarm_kinds import KINDS
 from blendwatch.outputs.alarm_states import possible_alarms
@@ -199,6 +200,15 @@ def test_two_daemons_with_one_client_id_both_have_a_problem(centre, ledger, tmp_
             for output in (first, second):
                 wait_until(lambda o=output: "keeps breaking" in (o.health().problem or ""))
             assert "no other site has this id" in second.health().problem
+
+
+def test_the_status_is_put_right_when_another_client_calls_the_site_offline(centre, ledger):
+    status = f"blendwatch/{centre.id}/status"
+    with centre.served(ledger):
+        wait_until(lambda: centre.retained().get("status") == "online")
+        wait_until(lambda: ledger.get("mqtt.retained_tanks"), "its subscription")
+        publish.single(status, "offline", 1, True, "127.0.0.1", centre.broker.port)
+        wait_until(lambda: centre.retained()["status"] == "online")
 
 
 def test_two_daemons_with_one_site_id_notice_each_other(centre, ledger, tmp_path):

@@ -1,6 +1,7 @@
 """What goes to which topic."""
 
 import json
+from dataclasses import replace
 from typing import NamedTuple
 
 from blendwatch.events import Event
@@ -36,3 +37,9 @@ def reading_message(site: str, reading: Reading, retain: bool = True) -> Message
 def event_message(site: str, event: Event, retain: bool = True) -> Message:
     name = topic(site, event.alarm.subject, "alarm", event.alarm.kind)
     return Message(name, _as_json(event.published(site)), retain)
+
+
+def brief_message(site: str, event: Event) -> Message:
+    """An alarm's state without its texts, for a broker that finds the whole of it too large."""
+    alarm = replace(event.alarm, message="See the depot's own page.", reason=None)
+    return event_message(site, replace(event, alarm=alarm, note=None))

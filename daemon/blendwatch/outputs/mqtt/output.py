@@ -8,6 +8,7 @@ from blendwatch.outputs.alarm_states import AlarmKey, disowned, possible_alarms
 from blendwatch.outputs.forwarder import Forwarder
 from blendwatch.outputs.mqtt.messages import (
     Message,
+    brief_message,
     event_message,
     reading_message,
     status_message,
@@ -37,7 +38,7 @@ class MqttOutput(Forwarder):
         self._publisher = Publisher(self.site.mqtt, self.site.id, self.set_aside)
         self._survey = Survey(self.site.id)
         self._tanks_key = f"{self.name}.retained_tanks"
-        self._states_sent: tuple[int, int] | None = None
+        self._states_sent_to: int | None = None  # A journal id.
         self._states_renewed_s = -inf
         self._doubted: list[AlarmKey] | None = None
 
@@ -89,12 +90,10 @@ class MqttOutput(Forwarder):
         online = [status_message(self.site.id, "online")]
         if session := self._publisher.session:
             session.keep_alive()
-            self._survey.take_in(session)
-            if (
-                self._has_twin()
-                and time.monotonic() > self._states_renewed_s + _OUTBID_TWIN_EVERY_S
-            ):
-                self._renew_states()  # The twin may have overwritten them.
+            called_offline = self._survey.take_in(session)
+            due = time.monotonic() > self._states_renewed_s + _OUTBID_TWIN_EVERY_S
+            if called_offline or (due and self._has_twin()):
+                self._renew_states()  # Another client may have overwritten them.
             self._publisher.retain(online)
         else:
             session = self._publisher.connect()
@@ -105,7 +104,7 @@ class MqttOutput(Forwarder):
 
     def _renew_states(self) -> None:
         self._publisher.retained.clear()
-        self._states_sent, self._states_renewed_s = None, time.monotonic()
+        self._states_sent_to, self._states_renewed_s = None, time.monotonic()
 
     def _has_twin(self) -> bool:
         if (silent_s := time.monotonic() - self._survey.twin_heard_s) == inf:
@@ -114,14 +113,17 @@ class MqttOutput(Forwarder):
 
     def _retain_alarm_states(self) -> None:
         """Repeats keep their ids. While the journal is stuck or long, states go ahead of it."""
-        position = self.event_position
-        if self._states_sent == (position, self.ledger.last_event_id):
-            return
+        last_id = self.ledger.last_event_id
         passing = self.events_overdue or self._publisher.problem()
-        up_to_id = self.ledger.last_event_id if passing else position
-        states = [each for each in self.alarm_states.present().values() if each.id <= up_to_id]
-        if self._publisher.retain([event_message(self.site.id, each) for each in states]):
-            self._states_sent = position, up_to_id
+        if self._states_sent_to is None or (passing and self._states_sent_to < last_id):
+            up_to_id = last_id if passing else self.event_position
+            states = [each for each in self.alarm_states.present().values() if each.id <= up_to_id]
+            if self._publisher.retain([event_message(self.site.id, each) for each in states]):
+                self._states_sent_to = up_to_id
+        if self._publisher.outdated:
+            briefs = [brief_message(self.site.id, e) for e in self.alarm_states.present().values()]
+            self._publisher.retain([m for m in briefs if m.topic in self._publisher.outdated])
+            self._publisher.outdated.clear()
 
     def _remove_what_is_outlived(self) -> bool:
         """Ends a batch of the alarms that the depot does not have. True if more are waiting."""

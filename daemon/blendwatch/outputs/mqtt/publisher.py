@@ -40,12 +40,13 @@ class Publisher:
     ) -> None:
         self.session: Session | None = None
         self.retained: dict[str, str] = {}  # By topic: what this connection has had retained.
+        self.outdated: set[str] = set()  # Topics whose newest state the broker will never take.
         self._settings = settings
         self._site_id = site_id
         self._set_aside = set_aside
         self._pace = Pace(settings.max_rate_per_s)
         self._holds: dict[tuple[str, str], _Hold] = {}
-        self._lost_on: tuple[str, str] | None = None
+        self._lost_on: tuple[str, str] | None = None  # The first message that had no answer.
 
     @property
     def batch(self) -> int:
@@ -84,20 +85,28 @@ class Publisher:
 
     def in_order(self, messages: Sequence[Message]) -> Iterator[Message]:
         """Yields each message once it is dealt with, and ends before the first that is not."""
-        if self._holds and messages:
-            hold = self._holds.get(_hold_key(messages[0]))
-            if hold:
-                messages = messages[:1] if time.monotonic() >= hold.until_s else []
+        on_trial = False
+        if messages and (self._holds or self._lost_on):
+            doubtful, first = {*self._holds, self._lost_on}, _hold_key(messages[0])
+            on_trial = first in doubtful
+            if not on_trial:
+                messages = list(takewhile(lambda each: _hold_key(each) not in doubtful, messages))
+            elif first in self._holds:
+                messages = messages[:1] if time.monotonic() >= self._holds[first].until_s else []
             else:
-                messages = list(takewhile(lambda m: _hold_key(m) not in self._holds, messages))
+                time.sleep(_QUOTA_PAUSE_S)  # So that no rate limit can be the cause this time.
+                messages = messages[:1]
         assert self.session
         try:
             for answer in self.session.publish(messages):
                 if self._dealt_with(answer):
                     yield answer.message
         except ConnectionLostError as error:
-            if error.unanswered:
-                self._lost(error.unanswered, str(error))
+            if error.unanswered and on_trial:
+                self._hung_up_on(error.unanswered, str(error))
+            elif error.unanswered:
+                self._lost_on = _hold_key(error.unanswered)
+                self._pace.lost(time.monotonic())
             raise
 
     def retain(self, messages: Sequence[Message]) -> bool:
@@ -121,6 +130,8 @@ class Publisher:
             return False
         if answer.outcome == "never":
             self._set_aside([f"{message.topic} {message.payload}"], f"{answer.reason}.")
+            if message.retain and not message.is_reading:
+                self.outdated.add(message.topic)
         if message.retain:
             self.retained[message.topic] = message.payload
         if self._holds or self._lost_on:
@@ -129,17 +140,10 @@ class Publisher:
                 self._lost_on = None
         return True
 
-    def _lost(self, message: Message, problem: str) -> None:
-        """A broker that cannot say no hangs up. Twice on one message, that is taken for a no."""
-        key, time_s = _hold_key(message), time.monotonic()
-        if key == self._lost_on or key in self._holds:
-            hold = _Hold(f"At {message.topic}, {problem}", time_s)
-            # Each try costs a connection, so all wait, and the other topics have their turn.
-            self._holds = {
-                each: held._replace(until_s=time_s + _AFTER_HANG_UP_S)
-                for each, held in ({key: hold} | self._holds).items()
-            }
-            self._pace.forget()
-        else:
-            self._pace.lost(time_s)
-        self._lost_on = key
+    def _hung_up_on(self, message: Message, problem: str) -> None:
+        """A broker that cannot say no hangs up. Each try costs a connection, so all holds wait."""
+        until_s = time.monotonic() + _AFTER_HANG_UP_S
+        self._holds.setdefault(_hold_key(message), _Hold(f"At {message.topic}, {problem}", until_s))
+        self._holds = {key: hold._replace(until_s=until_s) for key, hold in self._holds.items()}
+        self._lost_on = None
+        self._pace.forget()

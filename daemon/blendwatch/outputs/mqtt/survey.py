@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from math import inf
 
 from blendwatch.outputs.alarm_states import AlarmKey
-from blendwatch.outputs.mqtt.messages import Message, topic
+from blendwatch.outputs.mqtt.messages import Message, status_message, topic
 from blendwatch.outputs.mqtt.session import Session
 
 _LISTEN_S = 3.0  # MQTT marks no end of the retained messages.
@@ -20,6 +20,7 @@ class Survey:
     def __init__(self, site_id: str) -> None:
         self.twin_heard_s = -inf
         self._topics = topic(site_id, "#")
+        self._offline = status_message(site_id, "offline", retain=False)
         self._lost_subscribing = 0  # Connections in a row.
         self._own_readings: deque[int] = deque(maxlen=_OWN_READINGS_KEPT)
         self._forget(inf)
@@ -52,7 +53,8 @@ class Survey:
     def note_own(self, readings: Iterable[Message]) -> None:
         self._own_readings.extend(hash(message.payload) for message in readings)
 
-    def take_in(self, session: Session) -> None:
+    def take_in(self, session: Session) -> bool:
+        """Notes what has been heard. True if another client has called this site offline."""
         heard, session.heard = session.heard, []
         for message in heard:
             if message.retain:
@@ -62,6 +64,7 @@ class Survey:
                     self.twin_heard_s = time.monotonic()
                 elif self.complete:  # This broker sends everything back, which doubles the traffic.
                     session.stop_listening(self._topics)
+        return self._offline in heard
 
     def _note_retained(self, message: Message) -> None:
         self.readable = True
