@@ -1,6 +1,7 @@
 """Runs every query of the shipped dashboards against InfluxDB, which the daemon has filled."""
 
 import json
+import re
 from collections import Counter
 from pathlib import Path
 from statistics import fmean
@@ -27,6 +28,7 @@ NOW_COLUMNS = {
     "Temperature": "temperature_c",
     "Cloud margin": "cloud_margin_k",
     "Cloud risk": "cloud_risk",
+    "Volume": "volume_l",
     "Quality": "quality",
 }
 
@@ -70,8 +72,11 @@ def fill(depot, influxdb):
     depot.sections["influxdb"] = influxdb.section
     depot.sections["alarms"]["settle_s"] = 0
     good = depot.add_tank("good", bx_percent=30, sound=True)
-    good.simulators["level"] = depot.add_instrument("gauge", "scpi", good)
-    depot.sections["tanks"]["good"]["level"] = {"instrument": "gauge"}
+    good.density_kg_m3, good.water_level_mm = 828.0, 12.0
+    for sensor in ("level", "density", "water"):
+        depot.add_instrument(sensor, "scpi", good)
+        depot.sections["tanks"]["good"][sensor] = {"instrument": sensor, "channel": sensor}
+    depot.sections["tanks"]["good"]["shape"] = {"kind": "vertical", "diameter_mm": 10_000}
     depot.sections["tanks"]["good"]["limits"] = {"bx_min": 1.0, "bx_max": 7.0}
     depot.add_tank("high", bx_percent=30)
     blind = depot.add_tank("blind")
@@ -98,7 +103,8 @@ def of_tank(readings, tank):
 
 
 def shown_now(reading):
-    return {"time": reading["time"]} | {name: reading[key] for name, key in NOW_COLUMNS.items()}
+    shown = {name: reading[key] for name, key in NOW_COLUMNS.items()}
+    return {"time": reading["time"], "Flags": ",".join(reading["flags"])} | shown
 
 
 def check_trend(rows, viewer, readings, columns):
@@ -143,6 +149,10 @@ TANK_TRENDS = {
     "Dissipation factor": spread("dissipation"),
     "Speed of sound": spread("sound_speed_m_s"),
     "Level": spread("level_mm"),
+    "Volume at 15 °C": spread("standard_volume_l"),
+    "Mass": spread("mass_kg"),
+    "Measured density": spread("measured_density_kg_m3"),
+    "Water level": spread("water_level_mm"),
 }
 
 
@@ -153,6 +163,7 @@ def standing(rows):
 def check_fleet(show, readings, alarms):
     assert [row["value"] for row in show("Site")] == ["north", "north-2"]
     assert [(row["site"], row["tank"]) for row in show("Silent tanks")] == [("north", "gone")]
+    assert show("Silent for days") == []
     assert show("Tanks now") == [
         {"site": "north", "tank": tank} | shown_now(of_tank(readings, tank)[-1])
         for tank in ("blind", "good", "high")
@@ -213,6 +224,20 @@ def test_every_query_shows_what_the_store_holds_and_no_stale_value(depot, influx
     assert next_day("Tanks now") == []
     assert len(next_day("Silent tanks")) == 4
     assert standing(next_day("Alarms, as last reported")) == alarms
+    next_week = Viewer(influxdb, "fleet", readings, now_ms + 7 * 86_400_000, fresh_ms=300_000)
+    assert len(next_week("Silent for days")) == 4
+    assert next_week("Silent tanks") == next_week("Alarms, as last reported") == []
+
+
+@pytest.mark.parametrize("name", ["fleet", "tank"])
+def test_each_query_stays_within_influxdb_3_cores_range_or_says_that_it_does_not(name):
+    assert BOARDS[name]["time"]["from"] == "now-24h"
+    for panel in BOARDS[name]["panels"]:
+        for clause in re.findall(
+            r'FROM "\w+" WHERE (.*?)(?:GROUP BY|$)', panel["targets"][0]["query"]
+        ):
+            short = re.search(r"\$timeFilter|time > now\(\) - (\$fresh|70h)", clause)
+            assert short or "InfluxDB 3 Core cannot" in panel["description"], panel["title"]
 
 
 @pytest.mark.parametrize("name", ["fleet", "tank"])
