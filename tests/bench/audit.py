@@ -21,9 +21,11 @@ class Evidence:
     database_readings: list
     database_events: list
     confirmed_events: list  # The acknowledgements that a person was told had been made.
+    lost_readings: list  # Made after a backup that was then restored. The servers may have them.
+    lost_events: list
 
 
-def gather(depot, database, received, retained=(), confirmed=()):
+def gather(depot, database, received, retained=(), confirmed=(), lost=((), ())):
     """`received` and `retained` are a Subscriber's messages, and `confirmed` holds Events."""
     site = depot.sections["site"]["id"]
 
@@ -43,6 +45,8 @@ def gather(depot, database, received, retained=(), confirmed=()):
         database_readings=database.query(f"SELECT * FROM tank WHERE site = '{site}'"),
         database_events=database.query(f"SELECT * FROM alarm WHERE site = '{site}'"),
         confirmed_events=as_json(confirmed),
+        lost_readings=as_json(lost[0]),
+        lost_events=as_json(lost[1]),
     )
 
 
@@ -60,18 +64,48 @@ def delivery_findings(evidence):
     if [event["id"] for event in events] != list(range(1, len(events) + 1)):
         yield "store: the journal has a gap"
 
-    yield from _compare("MQTT readings", readings, evidence.mqtt_readings, "tank", "seq")
-    yield from _compare("MQTT events", events, evidence.mqtt_events, "id")
-    yield from _disorder("MQTT readings", evidence.mqtt_readings, "tank", "seq")
-    yield from _disorder("MQTT events", evidence.mqtt_events, "site", "id")
+    mqtt_readings = _without(evidence.mqtt_readings, evidence.lost_readings)
+    mqtt_events = _without(_entries(evidence.mqtt_events), evidence.lost_events)
+    yield from _compare("MQTT readings", readings, mqtt_readings, "tank", "seq")
+    yield from _compare("MQTT events", events, mqtt_events, "id")
+    yield from _disorder("MQTT readings", mqtt_readings, "tank", "seq")
+    # An alarm's present state may also go ahead of a long journal.
+    ids = iter(event["id"] for event in mqtt_events)
+    if not all(event["id"] in ids for event in events):
+        yield "MQTT events: the journal came out of order"
 
-    for name, wanted, rows, key in (
-        ("InfluxDB readings", map(_point, readings), evidence.database_readings, ("tank", "seq")),
-        ("InfluxDB events", map(_alarm_point, events), evidence.database_events, ("id",)),
+    for name, stored, lost, rows, as_point, key in (
+        (
+            "readings",
+            readings,
+            evidence.lost_readings,
+            evidence.database_readings,
+            _point,
+            ("tank", "seq"),
+        ),
+        (
+            "events",
+            events,
+            evidence.lost_events,
+            _entries(evidence.database_events),
+            _alarm_point,
+            ("id",),
+        ),
     ):
-        yield from _compare(name, list(wanted), list(map(_present, rows)), *key)
-        if len(rows) != len(_grouped(rows, *key)):
-            yield f"{name}: one is there twice"
+        points = _without(map(_present, rows), map(as_point, lost))
+        yield from _compare(f"InfluxDB {name}", list(map(as_point, stored)), points, *key)
+        if len(points) != len(_grouped(points, *key)):
+            yield f"InfluxDB {name}: one is there twice"
+
+
+def _entries(events):
+    """Less what the daemon says to correct a server, which is in no journal."""
+    return [event for event in events if event["id"] and event["change"] != "restated"]
+
+
+def _without(records, others):
+    by_time = _grouped(others, "time")
+    return [record for record in records if record not in by_time.get(str(record["time"]), ())]
 
 
 def _grouped(records, *fields):
@@ -124,7 +158,7 @@ def _alarm_findings(evidence):
     yield from (
         f"store: acknowledgement {event['id']} was confirmed and is forgotten"
         for event in evidence.confirmed_events
-        if event not in events
+        if event not in events and event not in evidence.lost_events
     )
     for name, journal in journals.items():
         for before, after in pairwise(journal):
@@ -132,10 +166,17 @@ def _alarm_findings(evidence):
                 yield f"store: {name} lost its state between {before['id']} and {after['id']}"
     for tank, own in _grouped(evidence.stored_readings, "tank").items():
         raised = sum(event["change"] == "raised" for event in journals.get(f"{tank}/bx_high", ()))
-        if raised != (excursions := _excursions(own)):
-            yield f"store: {tank} has {excursions} excursions and {raised} alarms"
+        # A reading within the limit need not end an alarm if a flag casts doubt on it.
+        sure = [r for r in own if _is_high(r) or set(r["flags"]) <= {"uncalibrated"}]
+        if not _excursions(sure) <= raised <= _excursions(own):
+            yield f"store: {tank} has {_excursions(sure)} excursions and {raised} alarms"
     newest = [journal[-1] for journal in journals.values()]
-    yield from _compare("MQTT retained", newest, evidence.retained_events, "subject", "kind")
+    retained = [e for e in evidence.retained_events if e["id"] or e["state"] != "normal"]
+    yield from _compare("MQTT retained", newest, retained, "subject", "kind")
+    for name, points in _grouped(evidence.database_events, "subject", "kind").items():
+        held = max(points, key=lambda point: (point["time"], point["id"] % 1000))["state"]
+        if held != (state := journals[name][-1]["state"] if name in journals else "normal"):
+            yield f"InfluxDB's last point: {name} is {held}, and {state} in the store"
 
 
 def _follows(before, after):
@@ -153,5 +194,9 @@ def _follows(before, after):
 
 
 def _excursions(readings):
-    known = [reading["bx_percent"] for reading in readings if reading["bx_percent"] is not None]
-    return sum(high for high, _ in groupby(bx > (OFF_SPEC_BX + GOOD_BX) / 2 for bx in known))
+    known = [reading for reading in readings if reading["bx_percent"] is not None]
+    return sum(high for high, _ in groupby(map(_is_high, known)))
+
+
+def _is_high(reading):
+    return (reading["bx_percent"] or 0) > (OFF_SPEC_BX + GOOD_BX) / 2

@@ -43,8 +43,14 @@ SABOTAGE = {
         0, first(e.mqtt_readings, **ONE)
     ),
     "MQTT events: 1 is missing": lambda e: lose(e.mqtt_events, id=1),
-    "MQTT events: north came out of order": lambda e: e.mqtt_events.reverse(),
+    "MQTT events: the journal came out of order": lambda e: e.mqtt_events.reverse(),
     "MQTT retained": lambda e: e.retained_events[0].update(state="shelved"),
+    "MQTT retained: T9/bx_high is not in the store": lambda e: e.retained_events.append(
+        first(e.stored_events, kind="bx_high") | {"subject": "T9"}
+    ),
+    "InfluxDB's last point: T9/bx_high": lambda e: e.database_events.append(
+        first(e.database_events, kind="bx_high", change="raised") | {"subject": "T9"}
+    ),
     "InfluxDB readings: T1/2 is missing": lambda e: lose(e.database_readings, **ONE),
     "InfluxDB readings: T1/2 differs": lambda e: shift_time(first(e.database_readings, **ONE)),
     "InfluxDB readings: one is there twice": lambda e: e.database_readings.append(
@@ -57,10 +63,11 @@ SABOTAGE = {
 }
 
 
-def test_nothing_is_lost_through_kills_restarts_and_stalls_and_the_audit_would_show_it(tmp_path):
-    evidence, tally = campaign.run(tmp_path, kills=6, seed=1)
+def test_nothing_is_lost_through_kills_outages_and_a_restore_and_the_audit_would_show_it(tmp_path):
+    evidence, tally = campaign.run(tmp_path, kills=8, seed=1)
     assert audit.findings(evidence) == []
-    assert tally.keys() == {"daemon kills", *campaign.OUTAGES}
+    assert evidence.lost_events
+    assert tally.keys() == {"daemon kills", "restores", *campaign.OUTAGES}
     assert {"raised", "cleared", "acknowledged"} <= {e["change"] for e in evidence.stored_events}
 
     for words, spoil in SABOTAGE.items():

@@ -7,14 +7,16 @@ import select
 import shutil
 import socket
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
 import yaml
 
-from support import free_port, missing
+from support import free_port, missing, wait_until
 from support.command import COMMAND, blendwatch
-from support.stack import DEPLOY, copy_of_deploy
+from support.servers import Server, environment, program
+from support.stack import DEPLOY, confined, copy_of_deploy
 
 UNIT = (DEPLOY / "systemd/blendwatch.service").read_text()
 COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())
@@ -162,3 +164,74 @@ def test_the_stacks_site_file_is_sound_and_does_not_start_without_a_user(tmp_pat
     assert "user add" in blendwatch("run", site_file, status=2).stderr
     blendwatch("user", "add", site_file, "shift-a", "--role", "operator", input="a long password\n")
     blendwatch("check", site_file)
+
+
+class ComposeBroker(Server):
+    """The broker's own command, user and volumes. Only its port and the paths' root differ."""
+
+    def __init__(self, folder, service):
+        super().__init__(folder)
+        deploy = copy_of_deploy(folder, "north")
+        for path in (deploy / "mosquitto").iterdir():
+            text = path.read_text().replace("/mosquitto/", "/mnt/mosquitto/")
+            path.write_text(text.replace("listener 1883", f"listener {self.port} 127.0.0.1"))
+        (folder / "data").mkdir()
+        self._service = service
+        self._mounts = {
+            "/mosquitto/config": deploy / "mosquitto",
+            "/mosquitto/logins": deploy / "secrets/mqtt",
+            "/mosquitto/data": folder / "data",
+        }
+
+    def command(self):
+        shell, script = self._service["command"]
+        programs = (str(Path(program(name)).parent) for name in ("mosquitto", "mosquitto_passwd"))
+        found = {"PATH": ":".join([*programs, os.defpath])}
+        found["LD_LIBRARY_PATH"] = environment()["LD_LIBRARY_PATH"]
+        # Its user may not be able to enter the folders above the project.
+        settings = [
+            f"{k}={v}".replace(str(DEPLOY.parent), "/mnt/project") for k, v in found.items()
+        ]
+        command = confined(self._service, self._mounts, ["env", *settings, shell, f"/mnt{script}"])
+        os.chown(self.folder / "data", 1883, 1883)  # As the image has it.
+        return command
+
+
+def test_the_broker_starts_twice_under_its_restrictions_and_needs_its_tmpfs(tmp_path):
+    service = COMPOSE["services"]["mosquitto"]
+    with ComposeBroker(tmp_path / "whole", service) as broker:
+        broker.start().stop()
+        assert (broker.folder / "data/mosquitto.db").exists()
+        broker.start()
+    with (
+        ComposeBroker(tmp_path / "without", service | {"tmpfs": []}) as broker,
+        pytest.raises(AssertionError, match="Read-only file system"),
+    ):
+        broker.start()
+
+
+def test_the_daemon_runs_and_is_healthy_under_its_restrictions(depot):
+    depot.add_tank("T1")
+    port, data = free_port(), depot.folder / "volume"
+    data.mkdir()
+    depot.sections["site"]["data_dir"] = "/mnt/var/lib/blendwatch"
+    depot.sections["web"] = {"listen": f"127.0.0.1:{port}"}
+    mounts = {"/etc/blendwatch": depot.write().parent, "/var/lib/blendwatch": data}
+    command = [COMMAND, "run", "/mnt/etc/blendwatch/site.toml"]
+    with depot.log_file.open("w") as log:
+        depot.process = subprocess.Popen(
+            confined(COMPOSE["services"]["blendwatch"], mounts, command), stderr=log
+        )
+    depot.data_dir = data
+    wait_until(lambda: "Watching" in depot.log or depot.process.poll() is not None)
+    depot.wait_for_reading("T1")
+    [check] = re.findall(r"^HEALTHCHECK .*CMD (.*)", (DEPLOY / "Dockerfile").read_text(), re.M)
+    _, *arguments = json.loads(check.replace("8470", str(port)))
+    dead_proxy = {"http_proxy": f"http://127.0.0.1:{free_port()}"}
+    subprocess.run([sys.executable, *arguments], env=dead_proxy, check=True)
+    depot.stop()
+
+
+def test_the_databases_image_would_run_the_script_that_makes_the_logins():
+    """Its entry point passes over a script that is not executable, and says nothing."""
+    assert all(os.access(script, os.X_OK) for script in (DEPLOY / "influxdb").iterdir())
