@@ -15,7 +15,7 @@ _LOW_MM, _HIGH_MM = 2000, 8000
 _FILLING_MS = 3 * HOUR_MS
 
 
-def recording(tank, start_ms, weeks, step_ms=HOUR_MS // 2):
+def recording(tank, start_ms, weeks, step_ms=HOUR_MS):
     """Every ticket says B6.2, and every fourth load is B9. A week goes by its date alone."""
     rows, papers, bx = [], [], 6.2
     for week_ms in range(start_ms, start_ms + weeks * WEEK_MS, WEEK_MS):
