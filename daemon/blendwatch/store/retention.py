@@ -52,7 +52,9 @@ def prune_to_budget(ledger: Ledger, budget_bytes: int, destinations: Sequence[st
     ledger.add("dropped", len(removed))
     for name in destinations:
         position = ledger.get(positions.readings_key(name), 0)
-        ledger.add(positions.dropped_key(name), sum(number > position for number in removed))
+        withheld = positions.withheld(ledger, "reading", name)
+        owed = [n for n in removed if n > position and not any(n in span for span in withheld)]
+        ledger.add(positions.dropped_key(name), len(owed))
     return bool(removed)
 
 

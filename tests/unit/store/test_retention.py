@@ -97,6 +97,15 @@ def test_the_newest_1000_readings_stay_whatever_else_fills_the_budget(ledger):
     assert stored_seqs(ledger) == list(range(501, 1501))
 
 
+def test_a_replayed_reading_that_goes_is_not_counted_as_lost_to_a_destination(ledger):
+    positions.enrol(ledger, "mqtt")
+    record_readings(ledger, 1300)
+    positions.withhold(ledger, after_reading_id=100, after_event_id=0)
+    repeat(lambda: rollups.catch_up(ledger.db))
+    repeat(lambda: retention.prune_to_budget(ledger, 0, ["mqtt"]))
+    assert (ledger.get("dropped"), ledger.get(positions.dropped_key("mqtt"))) == (300, 100)
+
+
 def test_seq_counts_on_after_all_of_a_tanks_readings_were_pruned(tmp_path):
     with open_ledger(tmp_path) as ledger:
         record_readings(ledger, 3, tank="idle")
