@@ -9,7 +9,7 @@ from blendwatch.tables.account import Account
 from blendwatch.tables.cells import CellError, csv_cell, parse_number, safe_cell
 from blendwatch.tables.opening import open_table
 from blendwatch.tables.options import TableOptions
-from blendwatch.tables.record import Record
+from blendwatch.tables.record import Block, Record
 from blendwatch.tables.schemas import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING, Schema
 from blendwatch.tables.table import Table
 from blendwatch.tables.times import parse_time
@@ -22,6 +22,7 @@ __all__ = [
     "SAMPLES",
     "STRAPPING",
     "Account",
+    "Block",
     "CellError",
     "Record",
     "Schema",

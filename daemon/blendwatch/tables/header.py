@@ -42,9 +42,11 @@ class Header:
         """The rows of values, each as wide as the header or wider."""
         width = len(self.headings)
         for row in self.source.rows():
-            if row.line > self.last_line and "".join(row.cells).strip():
-                short = width - len(row.cells)
-                yield Row(row.line, row.cells + [""] * short, row.problem) if short > 0 else row
+            cells = row.cells
+            if row.line > self.last_line and "".join(cells).strip():
+                if len(cells) < width:
+                    row = Row(row.line, cells + [""] * (width - len(cells)), row.problem)
+                yield row
 
     def fitted(self, row: Row, note: Callable[[str], None]) -> Row:
         """The row, no wider than the header. In a text file, more cells are a sign of trouble."""

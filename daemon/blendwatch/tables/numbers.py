@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import cached_property
+from math import nan
 
 from blendwatch import models
 from blendwatch.tables.cells import CellError, Numeral, phrases, quoted, split_number, squash, tidy
@@ -29,6 +29,7 @@ _FEET_AND_INCHES = re.compile(
 _TYPOGRAPHIC = str.maketrans("\u2044\u2032\u201d", "/'\"")
 # Nobody gives these to three decimals unless other numbers show it.
 _FINE_UNITS = ("mm", "L", "US gal", "UK gal")
+_ANY_FUEL = Fuel()
 
 
 class NoResultError(CellError):
@@ -68,28 +69,8 @@ class NumberColumn:
     def read(self, cells: Sequence[str], fuel: Fuel) -> float | None:
         """A row's value in the field's own unit, or None if the cell is blank."""
         text = cells[self.position]
-        if (unit := self._usual_unit) and self._plain.fullmatch(text):
-            value = float(text.replace(",", "."))
-            if not unit.is_native:
-                value = round(unit.convert(value, fuel), self.decimals)
-            if self.field.low <= value <= self.field.high:
-                return value
-        return None if is_blank(text) else self._read_closely(cells, fuel)
-
-    @cached_property
-    def _usual_unit(self) -> Unit | None:
-        """The unit of a cell that is a plain number, if nothing else in its row bears on it."""
-        alone = self.unit_position is self.inches_position is self.field.reference_c is None
-        return (self.unit or next(iter(self.unstated), None)) if alone else None
-
-    @cached_property
-    def _plain(self) -> re.Pattern[str]:
-        """A number with no grouping. Most of a log's are such, and they are read the quick way."""
-        decimals = rf"(?:[{self.decimal_mark}]\d*)?" if self.decimal_mark else ""
-        return re.compile(rf" *[+-]?\d+{decimals}(?:[eE][+-]?\d\d?)? *", re.ASCII)
-
-    def _read_closely(self, cells: Sequence[str], fuel: Fuel) -> float:
-        text = cells[self.position]
+        if is_blank(text):
+            return None
         numeral, units, reference_c = self.written(cells)
         for unit in units:
             if fitting := self.fitting(numeral, unit, reference_c, fuel):
@@ -99,6 +80,30 @@ class NumberColumn:
         span = f"{self.field.low:g} to {self.field.high:g} {self.field.dimension.own.symbol}"
         written = "" if units[0].is_native or numeral.unit else f" in {units[0].symbol}"
         raise CellError(f"{quoted(text)}{written} is not from {span.strip()}")
+
+    def read_plain(self, rows: Sequence[Sequence[str]]) -> list[float] | None:
+        """What `read` gives for each of a log's rows, with NaN for a blank; or None if any
+        needs a closer look."""
+        unit = self.unit or next(iter(self.unstated), None)
+        texts = [cells[self.position] for cells in rows]
+        if unit is None or self.unit_position is not None or self.inches_position is not None:
+            return None
+        if "".join(texts).strip(f"0123456789+-eE {self.decimal_mark or ''}"):
+            return None
+        if self.decimal_mark == ",":
+            texts = [text.replace(",", ".") for text in texts]
+        try:
+            values = list(map(float, filter(None, texts)))
+        except ValueError:
+            return None
+        if not unit.is_native:
+            values = [round(unit.convert(value, _ANY_FUEL), self.decimals) for value in values]
+        if values and not self.field.low <= min(values) <= max(values) <= self.field.high:
+            return None
+        if len(values) == len(texts):
+            return values
+        given = iter(values)
+        return [next(given) if text else nan for text in texts]
 
     def written(self, cells: Sequence[str]) -> tuple[Numeral, Sequence[Unit], float | None]:
         """A row's number, the units that it may be in, and its reference temperature."""
@@ -176,7 +181,7 @@ class NumberColumn:
         if numeral.mark and numeral.decimal is None:
             return ".,".replace(numeral.mark, "")
         as_thousands = numeral._replace(decimal=None)
-        if any(self.fitting(as_thousands, unit, reference_c, Fuel()) for unit in units):
+        if any(self.fitting(as_thousands, unit, reference_c, _ANY_FUEL) for unit in units):
             return None
         return numeral.mark or None
 

@@ -1,6 +1,8 @@
-"""One row of a table, as it was understood."""
+"""A table's rows, as they were understood."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from math import isnan, nan
 
 from blendwatch.times import rfc3339
 
@@ -32,3 +34,37 @@ class Record:
             "doubt": self.doubt,
             "problem": self.problem,
         }
+
+
+@dataclass
+class Block:
+    """Some rows of a log, with a list for each of a Record's parts. NaN is a blank."""
+
+    lines: list[int] = field(default_factory=list)
+    cells: list[list[str]] = field(default_factory=list)
+    times_ms: list[int | None] = field(default_factory=list)
+    tanks: list[str | None] = field(default_factory=list)
+    values: dict[str, list[float]] = field(default_factory=dict)
+    problems: dict[int, str] = field(default_factory=dict)  # By line, as are the remarks.
+    remarks: dict[int, tuple[str, ...]] = field(default_factory=dict)
+
+    def add(self, record: Record) -> None:
+        self.lines.append(record.line)
+        self.cells.append(record.cells)
+        self.times_ms.append(record.time_ms)
+        self.tanks.append(record.tank)
+        for name, values in self.values.items():
+            values.append(record.values.get(name, nan))
+        if record.problem:
+            self.problems[record.line] = record.problem
+        if record.remarks:
+            self.remarks[record.line] = record.remarks
+
+    def records(self) -> Iterator[Record]:
+        rows = zip(self.lines, self.cells, self.times_ms, self.tanks, strict=True)
+        for index, (line, cells, time_ms, tank) in enumerate(rows):
+            values = {
+                name: each[index] for name, each in self.values.items() if not isnan(each[index])
+            }
+            remarks, problem = self.remarks.get(line, ()), self.problems.get(line)
+            yield Record(line, cells, time_ms, tank, values, remarks=remarks, problem=problem)

@@ -1,7 +1,8 @@
 """A user's table, understood, and streamed row by row."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import tzinfo
+from itertools import chain, islice
 
 from blendwatch.errors import InputError
 from blendwatch.tables.cells import CellError, free_text, phrases, quoted, squash
@@ -10,7 +11,7 @@ from blendwatch.tables.headings import best_match, parse_unit
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.number_choice import NumberChooser
 from blendwatch.tables.numbers import NoResultError, NumberColumn
-from blendwatch.tables.record import Record
+from blendwatch.tables.record import Block, Record
 from blendwatch.tables.rows import Row
 from blendwatch.tables.schemas import UNCERTAINTY_OF
 from blendwatch.tables.tanks import Tanks
@@ -26,6 +27,11 @@ _UNSURE = phrases(
     "rejeitado, rejeitada, invalido, invalida, preliminar, pendiente, pendente"
 )
 _ANY_FUEL = Fuel()
+# An odd row of a log slows only so many others.
+_NEIGHBOURS = 128
+
+# The time of each tank's last row.
+_LatestTimes = dict[str | None, int | None]
 
 
 class Table:
@@ -60,12 +66,23 @@ class Table:
         self._may_be_fractions = self._has_only_fractions()
 
     def __iter__(self) -> Iterator[Record]:
-        header, note = self._layout.header, self.account.note
-        latest_ms: dict[str | None, int | None] = {}
-        for row in header.rows():
-            record = self._record(header.fitted(row, note), latest_ms)
-            if not record.problem or not self._is_header_again(row):
-                yield record
+        if self._schema.is_log:
+            return chain.from_iterable(block.records() for block in self.blocks(_NEIGHBOURS))
+        return self._records(self._layout.header.rows(), {})
+
+    def blocks(self, size: int) -> Iterator[Block]:
+        """A log, about `size` rows at a time. This is quicker than a Record for each."""
+        rows = self._layout.header.rows()
+        latest_ms: _LatestTimes = {}
+        while True:
+            block = Block(values={column.field.name: [] for column in self._numbers})
+            while len(block.lines) < size and (some := list(islice(rows, _NEIGHBOURS))):
+                if not self._add_plain(block, some, latest_ms):
+                    for record in self._records(some, latest_ms):
+                        block.add(record)
+            if not block.lines:
+                return
+            yield block
 
     def fraction_read(self) -> float:
         return self._layout.header.source.fraction_read()
@@ -92,19 +109,51 @@ class Table:
                 found[name] = position
         return found
 
-    def _record(self, row: Row, latest_ms: dict[str | None, int | None]) -> Record:
+    def _records(self, rows: Iterable[Row], latest_ms: _LatestTimes) -> Iterator[Record]:
+        for row in rows:
+            record = self._record(self._layout.header.fitted(row, self.account.note), latest_ms)
+            if not record.problem or not self._is_header_again(row):
+                yield record
+
+    def _add_plain(self, block: Block, rows: Sequence[Row], latest_ms: _LatestTimes) -> bool:
+        """Adds the rows a column at a time, unless any of them needs a closer look."""
+        header, position = self._layout.header, self._tank_position
+        width = len(header.headings)
+        cells = [row.cells for row in rows if not row.problem and not any(row.cells[width:])]
+        if header.pivoted or len(cells) < len(rows):
+            return False
+        names = [""] * len(rows) if position is None else [each[position] for each in cells]
+        found = {name: self._tank(name) for name in set(names)}
+        tank_of = {name: tank for name, (tank, problem) in found.items() if not problem}
+        columns = [column.read_plain(cells) for column in self._numbers]
+        if len(tank_of) < len(found) or None in columns:
+            return False
+        times_ms = self._time.read_plain(cells) if self._time else [None] * len(rows)
+        if times_ms is None:
+            return False
+        tanks = list(map(tank_of.get, names))
+        latest_ms.update(zip(tanks, times_ms, strict=True))
+        block.lines += [row.line for row in rows]
+        block.cells += cells
+        block.times_ms += times_ms
+        block.tanks += tanks
+        for values, more in zip(block.values.values(), columns, strict=True):
+            values += more or ()
+        return True
+
+    def _tank(self, cell: str) -> tuple[str | None, str | None]:
+        return self._tanks.find(cell, self._tank_advice) if self._tanks else (None, None)
+
+    def _record(self, row: Row, latest_ms: _LatestTimes) -> Record:
         cells = row.cells
         record = Record(row.line, cells)
         if row.problem:
             record.problem = f"{row.problem}."
             return record
-        problems = []
-        fuel = _ANY_FUEL
-        if self._tanks:
-            cell = "" if self._tank_position is None else cells[self._tank_position]
-            record.tank, problem = self._tanks.find(cell, self._tank_advice)
-            problems += [problem] if problem else []
-            fuel = self._tanks.fuels.get(record.tank, fuel)
+        position = self._tank_position
+        record.tank, problem = self._tank("" if position is None else cells[position])
+        problems = [problem] if problem else []
+        fuel = self._tanks.fuels.get(record.tank, _ANY_FUEL) if self._tanks else _ANY_FUEL
         if self._time:
             try:
                 record.time_ms = self._time.read(cells, latest_ms.get(record.tank))

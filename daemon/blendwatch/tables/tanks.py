@@ -33,7 +33,7 @@ class Tanks:
 
     def find(self, cell: str, advice: str) -> tuple[str | None, str | None]:
         """The tank that a cell means, and what is wrong with it for this table."""
-        name = cell if cell in self.fuels else tidy(free_text(cell[:200]))
+        name = cell if not cell or cell in self.fuels else tidy(free_text(cell[:200]))
         if not name:
             return self.default, None if self.default else "The tank is missing"
         if name not in self.fuels:

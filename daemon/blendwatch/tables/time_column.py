@@ -76,6 +76,19 @@ class TimeColumn:
             raise CellError(f"{quoted(text)} is in the future; {self.advice}")
         return time_ms
 
+    def read_plain(self, rows: Sequence[Sequence[str]]) -> list[int] | None:
+        """What `read` gives for each row, or None if any needs a closer look."""
+        try:
+            texts = [cells[self.position] for cells in rows]
+            whole = self.clock_position is None and not (self.suffix_positions or self.zone_name)
+            if whole and all(":" in text for text in texts):
+                times_ms = [parse_time(text, self.zone, self.order) for text in texts]
+            else:
+                times_ms = list(map(self.read, rows))
+        except CellError:
+            return None
+        return times_ms if max(times_ms) <= self.latest_ms else None
+
     def _parse(self, text: str) -> int:
         if self.clock_position is None and (count := parse_count(text)) is not None:
             if self.epoch is EXCEL and count % 1 == 0 and text.isdigit():

@@ -16,6 +16,7 @@ _ISO = re.compile(
     r"\d{4}-\d\d-\d\d[T ](?!24)\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)?|\d{8}T\d{4,6}Z?",
     re.ASCII,
 )
+_USUAL_UTC = re.compile(r"20\d\d-\d\d-\d\dT[\d:]{8}(?:\.\d+)?Z", re.ASCII)
 _WITHIN_HOUR = re.compile(r"([^:]+):([0-5]\d)(?::([0-5]\d(?:\.\d+)?))?(?![\d:.,])(.*)", re.ASCII)
 _COUNT = re.compile(r"(\d{5}|\d{9,10}|\d{12,14})([.,]\d+)?", re.ASCII)
 CLOCK = (
@@ -47,6 +48,11 @@ def parse_time(
 
     A date without a time of day is refused, unless `date_alone` lets it stand for the day's start.
     """
+    if _USUAL_UTC.fullmatch(text):
+        try:
+            return round(datetime.fromisoformat(text).timestamp() * 1000)
+        except ValueError:
+            pass
     # A logger's rows mostly differ only in minutes and seconds, so each hour is worked out once.
     if match := _WITHIN_HOUR.fullmatch(text):
         before, minutes, seconds, after = match.groups("0")
