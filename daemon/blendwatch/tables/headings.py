@@ -196,7 +196,7 @@ def _scan(text: str, wanted: Field) -> _Scan:
     if wanted.dimension.name in ("density", "volume"):
         text, scan.reference_c, water_c = _take_reference(text)
     vocabulary = _vocabulary(wanted)
-    rest = [part for word in words(text) for part in _unglued(word, wanted)]
+    rest = _unglued(words(text), wanted)
     while rest:
         if rest[0] in _BEFORE_A_UNIT and isinstance(_phrase(rest[1:], vocabulary)[0], Unit):
             del rest[0]
@@ -241,14 +241,16 @@ def _phrase(
     return None, 1
 
 
-def _unglued(word: str, wanted: Field) -> list[str]:
-    """A label and a unit that were written as one word, such as `TEMPC`, apart."""
+def _unglued(every: list[str], wanted: Field) -> list[str]:
+    """The words, with a label and a unit that were run together, as in `TEMPC`, apart."""
     vocabulary = _vocabulary(wanted)
-    if word not in vocabulary:
-        for cut in range(len(word) - 1, 0, -1):
-            if word[cut:] in wanted.dimension.spelled and vocabulary.get(word[:cut]) == "label":
-                return [word[:cut], word[cut:]]
-    return [word]
+    for index, word in enumerate(every):
+        for cut in range(0 if word in vocabulary else len(word) - 1, 0, -1):
+            if vocabulary.get(word[:cut]) == "label":
+                rest = [word[cut:], *every[index + 1 :]]
+                if isinstance(_phrase(rest, vocabulary)[0], Unit):
+                    return [*every[:index], word[:cut], *rest]
+    return every
 
 
 @cache

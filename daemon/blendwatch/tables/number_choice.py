@@ -22,7 +22,7 @@ from blendwatch.tables.schemas import Field
 from blendwatch.tables.units import FEET, INCHES, PURE_NUMBER, TEMPERATURE, Fuel, Unit
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
-_LIKE_A_UNIT = re.compile(r"[/%\xb0]|^[^\W\d]{1,4}$")
+_LIKE_A_UNIT = re.compile(r"[/%\xb0]|^(deg|ppm)", re.IGNORECASE)
 # Only our own exports have these. Their other columns are estimates, and not measurements.
 _MARKS_OF_AN_EXPORT = ({"local_time", "site"}, {"verdict", "quality", "flags"})
 
@@ -96,7 +96,7 @@ class NumberChooser:
                         field.name, position, (match.unit or field.dimension.own).symbol
                     )
                 )
-            elif not match.exact and self._holds_only_words(position):
+            elif not (match.exact or match.unit) and self._holds_only_words(position):
                 layout.reasons[position] = "it has no numbers"
             elif fault:
                 layout.reasons[position] = f"{fault}; {self._unit_advice(field, position)}"
@@ -118,7 +118,7 @@ class NumberChooser:
 
     def _holds_only_words(self, position: int) -> bool:
         cells = self._layout.cells(position)
-        return len(cells) > 1 and not any(map(is_numeric, cells))
+        return bool(cells) and not any(map(is_numeric, cells))
 
     def _has_stand_in(self, field: Field) -> bool:
         """Whether another field gives the same, as one density does for the other."""
@@ -154,6 +154,8 @@ class NumberChooser:
     def _column(self, position: int, match: Match) -> NumberColumn:
         field = match.field
         doubtful = field.dimension is TEMPERATURE and not self._celsius_is_usual
+        # One letter, such as `C`, could stand for anything unless a unit goes with it.
+        doubtful |= len(self._layout.title(position)) == 1 and field.dimension is not PURE_NUMBER
         column = NumberColumn(
             field, position, match.unit, match.reference_c, () if doubtful else field.unstated
         )

@@ -111,8 +111,8 @@ class NumberColumn:
         numeral = self._numeral(cells)
         unit, reference_c = self.unit, self.reference_c
         beside = "" if self.unit_position is None else cells[self.unit_position]
-        for stated in (beside, numeral.unit):
-            if stated and not is_blank(stated):
+        for stated in ("" if is_blank(beside) else beside, numeral.unit):
+            if stated:
                 own, own_reference_c = self._unit_in(stated, text)
                 unit = unit if own is None or (own.vague and unit) else own
                 reference_c = reference_c if own_reference_c is None else own_reference_c

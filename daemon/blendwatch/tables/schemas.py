@@ -37,6 +37,7 @@ class Schema:
     needs_time: bool = True
     entered: bool = False  # Whether it may say when each row became known.
     event_words: str = ""  # They mark the time that is wanted, where there are several.
+    end_words: str = ""  # They do so more strongly still.
     max_rows: int | None = None  # Only a log has no limit.
 
     @property
@@ -64,8 +65,7 @@ TEXT_LABELS = {
         "codigo de muestra, amostra, id amostra, no amostra, codigo da amostra, albaran, remito, "
         "nota fiscal, nf, nfe",
         "supplier": "vendor, supplier name, proveedor, fornecedor",
-        "note": "notes, remark, remarks, comment, comments, nota, notas, observaciones, "
-        "observacoes, observacao, obs",
+        "note": "notes, nota, notas",
         "status": "estado, situacao",
         "timezone": "tz, utc offset, gmt offset, zona horaria, fuso, fuso horario",
         "test": "test name, analysis, analyte, parameter, property, determination, component, "
@@ -189,7 +189,7 @@ _CLOUD_POINT = (
     "ponto de nevoa, ponto de turvacao"
 )
 _DENSITY_15C = replace(
-    _laboratory("density_15c_kg_m3", units.DENSITY, "density,", units.KG_PER_LITRE),
+    _laboratory("density_15c_kg_m3", units.DENSITY, "density, density at,", units.KG_PER_LITRE),
     reference_c=15.0,
     labels_with_reference=f"{_DENSITY}, gravity",
 )
@@ -213,6 +213,10 @@ UNCERTAINTY_OF = {
 
 _VOLUME = "volume, vol, quantity, qty, volumen, cantidad, quantidade, qtd"
 _LARGEST_L = QUANTITIES["volume_l"].high
+_SAMPLING = (
+    "sample, sampled, sampling, drawn, taken, collected, collection, muestreo, muestra, toma, "
+    "coleta, colheita, recolha, amostragem, amostra"
+)
 _CELL_AND_PROBE = (("permittivity", "capacitance_pf"), ("temperature_c",))
 
 MEASUREMENTS = Schema(
@@ -225,9 +229,14 @@ MEASUREMENTS = Schema(
     _CELL_AND_PROBE,
     texts=("tank",),
     needs_time=False,
+    event_words=_SAMPLING,
 )
 LOG = Schema(
-    "log", (*_sensor_fields(list(SENSOR_ROLES)), _DISSIPATION), _CELL_AND_PROBE, texts=("tank",)
+    "log",
+    (*_sensor_fields(list(SENSOR_ROLES)), _DISSIPATION),
+    _CELL_AND_PROBE,
+    texts=("tank",),
+    event_words=_SAMPLING,
 )
 SAMPLES = Schema(
     "samples",
@@ -235,8 +244,7 @@ SAMPLES = Schema(
     (tuple(field.name for field in _RESULTS),),
     texts=("tank", "reference", "note", "status"),
     entered=True,
-    event_words="sample, sampled, sampling, drawn, taken, collected, collection, muestreo, "
-    "muestra, toma, coleta, colheita, recolha, amostragem, amostra",
+    event_words=_SAMPLING,
     max_rows=2000,
 )
 RECEIPTS = Schema(
@@ -271,6 +279,7 @@ RECEIPTS = Schema(
     texts=("tank", "supplier", "reference", "note", "status"),
     event_words="delivery, delivered, receipt, received, discharge, unloading, unloaded, entrega, "
     "descarga, recepcion, recebimento",
+    end_words="end, ended, finish, finished, completed, stop, out, fin, fim, final, termino",
     max_rows=2000,
 )
 STRAPPING = Schema(

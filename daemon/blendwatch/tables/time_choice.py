@@ -98,7 +98,8 @@ class TimeChooser:
         if unit:
             heading = self._with_unit(heading, position, unit)
         cells = self._layout.cells(position)[:_ROWS_LOOKED_AT]
-        labelled = unit is not None or heading.rank >= 0 or heading.names_time
+        # The 1015 in a column called `Sample` is its number, and not a quarter past ten.
+        labelled = unit is not None or heading.rank == 0 or heading.names_time or heading.names_date
         shape = _shape(cells, heading) if labelled else _unlabelled_shape(cells)
         epoch = self._epoch(heading, cells) if shape == "count" else None
         if epoch:

@@ -16,7 +16,6 @@ _TIME_WORDS = phrases("time, hora, horario, zeit, uhrzeit, heure, waktu, jam, ts
 # They say nothing by themselves, being English words or symbols too.
 _WEAK_WORDS = phrases("data, day, dia, jam, t, ts, stamp")
 _PART_WORDS = phrases("year, month, hour, minute, elapsed, julian, ano, mes")
-_END_WORDS = phrases("end, ended, finish, finished, completed, stop, fin, fim, final, termino")
 _FILLERS = phrases(
     "of, at, on, and, de, del, da, do, la, y, e, local, site, scan, sweep, record, reading, log, "
     "measurement, measured, iso, rfc, am, pm, hh, mm, ss, hhmm, hhmmss, fff"
@@ -26,13 +25,14 @@ _OTHER_EVENTS = phrases("cal, calibration, calibrated, due, expiry, start, start
 
 _ZONE = re.compile(
     r"(?:utc|gmt) ?[+-] ?\d\d?(?::?\d\d)?|(?<![\w:-])[+-]\d\d:?\d\d\b"
-    r"|(?<![a-z])(?:utc|gmt)(?![a-z])"
+    r"|(?:utc|gmt)(?![a-z])"
     r"|\b(?:africa|america|asia|atlantic|australia|europe|indian|pacific)(?:/[a-z_-]+)+"
     r"|(?<=[(\[])z(?=[)\]])|\bzulu\b",
     re.IGNORECASE,
 )
 _DATE_FORM = re.compile(r"\b(d|m|y|a|j)\1*[-/.](d|m)\2*[-/.](d|y|a|j)\3*(?![a-z])", re.IGNORECASE)
 _SINCE = re.compile(r"\bsince [^)\]]+", re.IGNORECASE)
+_GLUED = re.compile("(timestamp|date|time|fecha|hora(?!r)|^data)")
 _ASIDE = re.compile(r"[(\[,].*", re.DOTALL)
 
 
@@ -59,8 +59,7 @@ def time_heading(heading: Heading, schema: Schema) -> TimeHeading:
     every = _words(text)
     abbreviations = "/".join(word for word in every if word in ABBREVIATIONS)
 
-    events = phrases(schema.event_words)
-    ends = _END_WORDS if schema.name == "receipts" else ()
+    events, ends = phrases(schema.event_words), phrases(schema.end_words)
     known = {*_DATE_WORDS, *_TIME_WORDS, *_FILLERS, *events, *ends}
     known |= {*ABBREVIATIONS, *NAMED_EPOCHS, *STEP_SECONDS}
     label = without_noise(heading[0] or text)
@@ -90,13 +89,7 @@ def time_heading(heading: Heading, schema: Schema) -> TimeHeading:
 def _words(text: str) -> list[str]:
     """Less the zone and the form of the date. `sampledate` is two words."""
     text = _DATE_FORM.sub(" ", _ZONE.sub(" ", _SINCE.sub(" ", text)))
-    spaced = re.sub(
-        "(timestamp|date|time|fecha|hora(?!r)|^data|^sampled(?!ate))",
-        r" \1 ",
-        "\n".join(words(text)),
-        flags=re.M,
-    )
-    return spaced.split()
+    return [part for word in words(text) for part in _GLUED.split(word) if part]
 
 
 def _order(form: re.Match[str] | None) -> DateOrder | None:

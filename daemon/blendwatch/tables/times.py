@@ -137,4 +137,8 @@ def _on_day(day: date, clock: re.Match[str], zone: tzinfo) -> datetime:
     moment = datetime.combine(day, time(hour, minute, int(second), int(second % 1 * 1e6)))
     if clock["offset"]:
         return moment.replace(tzinfo=fixed_zone(clock["offset"]))
-    return in_named_zone(moment, clock["name"], zone) if clock["name"] else moment
+    return (
+        in_named_zone(moment, clock["name"], zone)
+        if clock["name"] not in (None, "local")
+        else moment
+    )

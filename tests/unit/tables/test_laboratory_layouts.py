@@ -20,6 +20,8 @@ LAYOUTS = {
     "4/22/2026 18:02:10,T1,4/21/2026,11:45:00 AM,6.8,836.4,-15\n",
     "three dates": "Date received,Date/time collected,Date reported,Bx,Density,Cloud point\n"
     f"2026-04-22 08:00,{WHEN},2026-04-23 10:00,6.8,836.4,-15\n",
+    "a numbered sample": "Sample,Date,Time,FAME,densityat15c,CLOUDPOINTDEGC\n"
+    "1015,2026-04-21,11:45,6.8,836.4,-15\n",
     "limits beside results": "time,FAME,FAME max,Density at 15 C,CFPP,Cloud point\n"
     f"{WHEN},6.8,7.0,836.4,-21,-15\n",
     "Spanish": "Fecha de muestreo;Hora;Depósito;Contenido en FAME (% V/V);Densidad a 15 ºC (kg/m3);"
@@ -133,6 +135,7 @@ def test_a_bare_cloud_point_is_not_taken_for_celsius_at_a_us_site(understand):
     [
         (f"time,Test,Result,Unit\n{WHEN},FAME,6.5,mg/kg\n", "'mg/kg' is not a unit of content"),
         (f"time,bx_percent,Unit\n{WHEN},6.5,mg/kg\n", "'mg/kg' is not a unit of content"),
+        (sample_with("Cloud point", "11-"), "'11-' is not a number"),
         (sample_with("Density (kg/m3)", "0.8364"), "is not from 750 to 950 kg/m3"),
         ("Timestamp,Sample date,FAME\n2026-04-22 16:45,2026-04-21,7\n", "has no time of day"),
     ],

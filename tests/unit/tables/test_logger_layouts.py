@@ -46,6 +46,9 @@ LAYOUTS = {
     "zone in a title": "Time zone: UTC\ntime,permittivity,Temp (C)\n2026-04-21 09:45,2.31,17.5\n",
     "zone below": "time,permittivity,Temp\nUTC+3,,degC\n2026-04-21 12:45,2.31,17.5\n",
     "zone by name": "Time (America/Lima),permittivity,T/°C\n2026-04-21 04:45,2.31,17.5\n",
+    "run together": "TimeUTC,dielectricconstant,TEMPDEGC\n2026-04-21 09:45,2.31,17.5\n",
+    "from a bench": "Sampled at,Measured at,eps,T (C),C\n"
+    "2026-04-21 11:45,2026-04-22 08:00,2.31,17.5,0\n",
     "both clocks": "Time (UTC),Local time,permittivity,Temp (C)\n"
     "2026-04-21 09:45,2026-04-21 17:45,2.31,17.5\n",
     "order in the header": "Date (yy/mm/dd),Time (hh:mm),eps,T [C]\n26/04/21,11:45,2.31,17.5\n",
