@@ -53,6 +53,7 @@ def replay(
 
     It opens no instrument and notifies nobody. Exits with 2 if a row was bad.
     """
+    from blendwatch.monitor.tuning import settle_memory, tune_process
     from blendwatch.replay.files import FileReplay
     from blendwatch.site import load_site
     from blendwatch.tables import TableOptions
@@ -60,6 +61,8 @@ def replay(
     site = load_site(site_file)
     options = TableOptions(column or (), date_order, decimal, timezone, encoding, sheet)
     files = FileReplay(site, options, tank, now().wall_ms, warn)
+    tune_process()
+    settle_memory()
     with _progress() as show:
         summaries = files.play(log, samples, receipts, show, keep=not dry_run).values()
     if as_json:

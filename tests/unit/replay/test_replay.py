@@ -112,7 +112,7 @@ def test_earlier_history_leaves_the_present_as_it_is(tmp_path):
     with Database(load_site(site_file).data_dir) as db:
         assert readings.latest(db)["T1"] == present.last
     after = recording.run(3, gauge_mm=None).play(site_file).last
-    assert after.verdict == "fail"
+    assert after.verdict == present.last.verdict
     assert after.estimate.bx_percent == pytest.approx(present.last.estimate.bx_percent, abs=0.2)
 
 
