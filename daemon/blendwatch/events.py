@@ -13,6 +13,7 @@ Change = Literal[
     "raised",
     "escalated",
     "eased",
+    "revised",
     "cleared",
     "acknowledged",
     "shelved",

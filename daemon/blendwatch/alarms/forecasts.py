@@ -12,37 +12,42 @@ from blendwatch.times import Moment
 _HOUR_S = 3600.0
 _LEAST_DRIFT_PERCENT = 0.3
 _LEAST_COOLING_K = 0.1
+# What a kelvin may do to Bx by itself, through a probe that lags or a slope not yet measured.
+_PERCENT_PER_K = 0.15
 
 
 class Drift:
     """The `bx_drift` alarm, which looks at the last hour, day and four days.
 
-    A daily temperature swing moves the estimate too little in an hour, turns back within a day,
-    and averages out of a day's mean, so none of the three takes it for a drift.
+    A daily temperature swing turns back within a day, and averages out of a day's mean. Within the
+    hour, a movement counts only if it is more than the temperature's own could explain.
     """
 
     def __init__(self, registry: AlarmRegistry, timed: TimedAlarm) -> None:
         self._registry, self._timed = registry, timed
         self._trends = (Trend(600, 6), Trend(4 * _HOUR_S, 6), Trend(24 * _HOUR_S, 4))
+        self._temperature = Trend(600, 6)
         # The trend that may end the alarm.
         self._judge = self._trends[-1]
 
     def start_afresh(self) -> None:
         """For when the course so far no longer says anything of what is to come."""
-        for trend in self._trends:
+        for trend in (*self._trends, self._temperature):
             trend.clear()
         self._judge = self._trends[0]
 
     def saved(self, now_s: float) -> list[Any]:
-        return [self._trends.index(self._judge), *(trend.saved(now_s) for trend in self._trends)]
+        courses = (trend.saved(now_s) for trend in (*self._trends, self._temperature))
+        return [self._trends.index(self._judge), *courses]
 
     def restore(self, saved: list[Any], saved_s: float, now_s: float) -> None:
         self._judge = self._trends[saved[0]]
-        for trend, course in zip(self._trends, saved[1:], strict=True):
+        for trend, course in zip((*self._trends, self._temperature), saved[1:], strict=True):
             trend.restore(course, saved_s, now_s)
 
     def see(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
         fast, *slower = self._trends
+        self._temperature.add(now.monotonic_s, reading.estimate.temperature_c or 0.0)
         if not fast.add(now.monotonic_s, bx):
             return
         time_s, mean = fast.newest
@@ -56,6 +61,9 @@ class Drift:
     def _warn_if_due(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
         for trend in self._trends:
             if not (trend.full and abs(trend.movement) >= _LEAST_DRIFT_PERCENT and trend.steady):
+                continue
+            explained = _PERCENT_PER_K * abs(self._temperature.movement)
+            if trend is self._trends[0] and abs(trend.movement) <= explained:
                 continue
             rate = trend.rate_per_h
             hours = _hours_to_limit(reading, bx, rate)
@@ -96,11 +104,14 @@ class Cooling:
         self._registry, self._timed = registry, timed
         self.trend = Trend(600, 6)
 
-    def see(self, temperature_c: float, margin_k: float, horizon_h: float, now: Moment) -> None:
+    def see(
+        self, temperature_c: float, margin_k: float, horizon_h: float, news: bool, now: Moment
+    ) -> None:
+        """It is no `news` while `cloud_risk` is critical, and then does not rise."""
         trend, timed = self.trend, self._timed
         if not (trend.add(now.monotonic_s, temperature_c) and trend.full):
             return
-        watching = not timed.level or timed.unconfirmed
+        watching = news and (not timed.level or timed.unconfirmed)
         falling = trend.movement <= -_LEAST_COOLING_K
         if not (timed.level or (falling and trend.steady)):
             return

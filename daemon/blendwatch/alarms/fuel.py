@@ -55,6 +55,7 @@ class FuelAlarms:
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
         self._tracking = UNEVENTFUL  # As it stands at the reading in hand.
+        self._figures_moved = False  # The tank has just settled, or has a new calibration.
         self._doubts: frozenset[str] = frozenset()  # Among the flags of the reading in hand.
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
 
@@ -88,11 +89,13 @@ class FuelAlarms:
             check.fuel_changed()
 
     def see(self, reading: Reading, tracking: Tracking, now: Moment) -> None:
+        self._figures_moved = self._tracking.settling and not tracking.settling
         estimate, self._tracking = reading.estimate, tracking
         usable = estimate.bx_percent is not None
         if usable:
             if self.last_usable and self.last_usable.calibration != estimate.calibration:
                 self.estimate_changed()
+                self._figures_moved = True
             self.last_usable = estimate
         for batch in tracking.deliveries:
             self._note_delivery(batch, now)
@@ -165,10 +168,19 @@ class FuelAlarms:
             timed.missed(now.monotonic_s)
         elif (level := self._due(timed, found, kept, now)) is not None:
             detail = describe(field, value, uncertainty, bound, check.sign, self._registry.units)
-            if level and field == "bx_percent":
-                remedy = correction(self._tank, reading, self._registry.units)
-                detail += f" {remedy.message}" if remedy and remedy.volume_l else ""
-            self._registry.move(timed, level, detail, now)
+            remedy = self._remedy(reading) if level and field == "bx_percent" else ""
+            self._registry.move(timed, level, detail + remedy, now)
+        elif self._figures_moved and field == "bx_percent" and timed.level and excess > 0:
+            detail = describe(field, value, uncertainty, bound, check.sign, self._registry.units)
+            if remedy := self._remedy(reading):
+                self._registry.revise(timed, detail + remedy, now)
+
+    def _remedy(self, reading: Reading) -> str:
+        """The litres that would correct the blend. A tank that is still mixing cannot tell."""
+        if self._tracking.settling or reading.estimate.volume_l is None:
+            return ""
+        remedy = correction(self._tank, reading, self._registry.units)
+        return f" {remedy.message}" if remedy else ""
 
     def _unproven(self, check: LimitCheck, excess: float, uncertainty: float) -> bool:
         """Whether a better value may come only from having less evidence than raised the alarm."""
@@ -231,7 +243,8 @@ class FuelAlarms:
             detail = _margin_text(estimate, estimate.temperature_c, margin_k, self._registry.units)
             self._registry.move(timed, level, detail, now)
         if not self._tracking.settling:
-            self._cooling.see(estimate.temperature_c, margin_k, self._settings.cloud_warning_h, now)
+            horizon_h, news = self._settings.cloud_warning_h, timed.level < CRITICAL
+            self._cooling.see(estimate.temperature_c, margin_k, horizon_h, news, now)
 
     def _flagged(self, timed: TimedAlarm, finding: str | None, measured: bool, now: Moment) -> None:
         found = WARNING if finding else NORMAL

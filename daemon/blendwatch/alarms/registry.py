@@ -99,7 +99,7 @@ class AlarmRegistry:
             message = f"{message} {_sentence(detail)}".strip()
             self.record("cleared", lifecycle.cleared(alarm, message), now)
             return
-        message = f"{_sentence(detail)} Since {since}. {KINDS[alarm.kind].advice}"
+        message = _message(alarm.kind, detail, since)
         if alarm.active and level < timed.level:
             self.record("eased", lifecycle.eased(alarm, message), now)
             return
@@ -107,6 +107,12 @@ class AlarmRegistry:
         change: Change = "escalated" if alarm.active else "raised"
         alarm = replace(alarm, replayed=self.replaying)
         self.record(change, lifecycle.raised(alarm, severity, message, since_ms), now)
+
+    def revise(self, timed: TimedAlarm, detail: str, now: Moment) -> None:
+        """Gives a standing alarm new figures. Nothing else of it changes."""
+        alarm = timed.alarm
+        since = local_text(alarm.since_ms or now.wall_ms, self.zone)
+        self.record("revised", replace(alarm, message=_message(alarm.kind, detail, since)), now)
 
     def end_shelves(self, now: Moment, longest_s: float) -> None:
         """Returns the alarms whose time on the shelf is up."""
@@ -116,6 +122,10 @@ class AlarmRegistry:
                 end_s = self._shelf_ends_s[timed] = now.monotonic_s + min(left_s, longest_s)
             if left_s <= 0 or now.monotonic_s >= end_s:
                 self.record("unshelved", lifecycle.resumed(timed.alarm), now, note="Time is up.")
+
+
+def _message(kind: str, detail: str, since: str) -> str:
+    return f"{_sentence(detail)} Since {since}. {KINDS[kind].advice}"
 
 
 def _sentence(detail: str) -> str:

@@ -87,7 +87,7 @@ class TankAlarms:
         if not self.in_service:
             return
         self.fuel.see(reading, tracking, now)
-        if self._alarms["water_high"].enabled:
+        if reading.estimate.water_level_mm is not None or self._alarms["water_high"].level:
             self.stock.see_water(self._tank, reading.estimate, self.settings, now)
         found = CRITICAL if reading.estimate.quality == "bad" else NORMAL
         timed = self._alarms["bad_readings"]

@@ -71,6 +71,6 @@ def print_journal(site: "Site", events: Sequence[Event]) -> None:
 def _change(site: "Site", event: Event) -> str:
     if event.change == "shelved" and event.alarm.shelved_until_ms:
         return f"shelved until {local_text(event.alarm.shelved_until_ms, site.zone)}"
-    if event.change in ("raised", "escalated", "eased"):
+    if event.change in ("raised", "escalated", "eased", "revised"):
         return f"{event.change}, {event.alarm.severity}"
     return event.change.replace("_", " ")

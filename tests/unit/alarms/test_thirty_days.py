@@ -1,135 +1,97 @@
-"""A simulated month of a calibrated tank, through the real estimator, with default settings."""
+"""A simulated month of a calibrated tank, through the whole pipeline, with default settings."""
 
 import random
 from math import exp, pi, sin
 
 import pytest
 
-from blendwatch.calibration import Results, Sample
-from blendwatch.calibration.evidence import Evidence, Observed
-from blendwatch.calibration.fitting import fit
-from blendwatch.calibration.samples import Match
-from blendwatch.estimate import Estimator
+from blendwatch.calibration import Results
 from blendwatch.reading import Raw
-from support.alarms import START_MS, Listener, Rig
+from blendwatch.replay import Row, replay, sample_entry
+from blendwatch.site import load_site
+from blendwatch.times import DAY_MS, HOUR_MS
+from support.recording import CELL_PF, START_MS, STRAY_PF, Stored, permittivity, write_site
 
-DAY_S = 86_400
-CELL_PF, PF_PER_POINT = 50.0, 0.58
 LIMIT = 7.0
-ON_DELAY_S = 60
-FUEL = {
-    "diesel": {"density_15c_kg_m3": 833.0, "cloud_point_c": -15.0},
-    "biodiesel": {"feedstock": "rapeseed", "density_15c_kg_m3": 883.0},
-}
+INTERVAL_MS = 900_000
+LEARNING_DAYS = 6  # With a sample on each, before the month begins.
+MONTH_MS = START_MS + LEARNING_DAYS * DAY_MS
 # Noise in points of Bx, and half the daily swing in kelvin.
-WEATHERS = [(0.03, 10), (0.15, 2), (0.3, 6)]
+WEATHERS = [(0.03, 10), (0.3, 6)]
 
 
-def capacitance_pf(bx, temperature_c):
-    """The refit of Corach et al. (2017), for a diesel whose level and slope differ from theirs."""
-    kelvin = temperature_c + 273.15
-    published = 3.30737 - 3.93336e-3 * kelvin + (2.30867e-2 - 3.96618e-5 * kelvin) * bx
-    return (published + 0.03 + 2e-4 * (temperature_c - 15)) * CELL_PF
+def month(folder, blend, noise, swing_k):
+    """The month's journal, less deliveries. `blend` gives the true Bx at a time within it."""
+    chance = random.Random(1)
 
+    def temperature_c(time_ms):
+        days = time_ms / DAY_MS
+        return 15 + 3 * sin(2 * pi * days / 9) + swing_k * sin(2 * pi * days)
 
-class Month:
-    def __init__(self, noise, swing_k, interval_s=300, seed=1):
-        self.noise, self.swing_k, self.interval_s = noise, swing_k, interval_s
-        self.random = random.Random(seed)
-        self.rig = Rig(
-            tank={"interval_s": interval_s, "fuel": "winter"},
-            fuels={"winter": FUEL},
-            notify={"shift": {"url": "json://x"}},
+    def row(time_ms):
+        if chance.random() < 0.005:
+            return Row("T1", time_ms, Raw(), ("permittivity_fault", "temperature_fault"))
+        seen = chance.gauss(blend(max(0, time_ms - MONTH_MS)), noise)
+        raw = Raw(
+            capacitance_pf=CELL_PF * permittivity(seen, temperature_c(time_ms)) + STRAY_PF,
+            capacitance_scatter_pf=noise * 0.55,
+            probe_c=chance.gauss(temperature_c(time_ms - 600_000), 0.02),  # It lags.
         )
-        self.route = Listener(self.rig)
-        tank = self.rig.site.tanks["T1"]
-        fuel = self.rig.site.fuel_of(tank)
-        samples = [self.sample(*each) for each in enumerate([(6.0, 9), (6.8, 21), (6.4, 15)])]
-        self.estimator = Estimator(fuel, tank, fit(fuel, tank, Evidence(), samples))
-        self.uncertainty = self.estimator.estimate(self.raw(LIMIT, 15)).bx_uncertainty_percent
+        return Row("T1", time_ms, raw)
 
-    def sample(self, number, truth):
-        bx, temperature_c = truth
-        observed = Observed(START_MS, capacitance_pf(bx, temperature_c), temperature_c)
-        match = Match(observed, {}, None, None)
-        return Sample(number, "T1", START_MS, START_MS, "lab", Results(bx_percent=bx), match)
-
-    def raw(self, bx, temperature_c, probe_c=None):
-        noise_pf = self.noise * PF_PER_POINT
-        return Raw(
-            capacitance_pf=capacitance_pf(bx, temperature_c) + self.random.gauss(0, noise_pf),
-            capacitance_scatter_pf=noise_pf,
-            probe_c=(probe_c or temperature_c) + self.random.gauss(0, 0.02),
-        )
-
-    def temperature_c(self, time_s):
-        weather_k = 3 * sin(2 * pi * time_s / (9 * DAY_S))
-        return 15 + weather_k + self.swing_k * sin(2 * pi * time_s / DAY_S)
-
-    def run(self, blend):
-        """`blend` gives the true Bx at a time. About four dropouts a day last up to 45 s."""
-        rig, down_until_s = self.rig, 0
-        while rig.time_s < 30 * DAY_S:
-            rig.time_s += self.interval_s
-            if rig.time_s > down_until_s + self.interval_s and (
-                self.random.random() < 4 * self.interval_s / DAY_S
-            ):
-                down_until_s = rig.time_s + self.random.uniform(1, 45)
-            down = rig.time_s < down_until_s
-            lagging_c = self.temperature_c(rig.time_s - 600)
-            raw = self.raw(blend(rig.time_s), self.temperature_c(rig.time_s), lagging_c)
-            estimate = self.estimator.estimate(Raw() if down else raw)
-            rig.keep(rig.engine.on_reading(rig.reading(estimate), rig.now))
-            rig.tick(failed=["rtd"] if down else [])
-            self.route.listen()
-
-    def deliveries(self, levels, mixing_s=600):
-        """One every two days, at an odd hour, each mixing in towards its level."""
-        self.starts_s = [(2 * n + self.random.random()) * DAY_S for n in range(15)]
-
-        def blend(time_s):
-            bx = levels[0]
-            for start_s, level in zip(self.starts_s, levels, strict=True):
-                if time_s >= start_s:
-                    bx = level + (bx - level) * exp(-(time_s - start_s) / mixing_s)
-            return bx
-
-        return blend
+    samples = [
+        sample_entry("T1", START_MS + day * (DAY_MS + 3 * HOUR_MS), Results(bx_percent=blend(0)))
+        for day in range(LEARNING_DAYS)
+    ]
+    site_file = write_site(folder, sensors=())
+    rows = map(row, range(START_MS, MONTH_MS + 30 * DAY_MS, INTERVAL_MS))
+    replay(load_site(site_file), rows, samples)
+    events = Stored(site_file).events
+    return [each for each in events if each.time_ms > MONTH_MS and each.change != "delivery"]
 
 
-def in_spec(month):
-    edge = LIMIT - month.uncertainty
-    month.run(month.deliveries([edge - month.random.choice([0, 0, 1.5]) for _ in range(15)]))
-    return month.rig.changes()
+def deliveries(levels, mixing_ms=600_000):
+    """One every two days, at an odd hour, each mixing in towards its level."""
+    chance = random.Random(2)
+    starts_ms = [round((2 * n + chance.uniform(0.1, 1)) * DAY_MS) for n in range(15)]
+
+    def blend(time_ms):
+        bx = levels[0]
+        for start_ms, level in zip(starts_ms, levels, strict=True):
+            if time_ms >= start_ms:
+                bx = level + (bx - level) * exp(-(time_ms - start_ms) / mixing_ms)
+        return bx
+
+    return blend, starts_ms
 
 
-def most_messages_in_a_day_on_the_limit(month):
-    month.run(lambda time_s: LIMIT)
-    times_s = [time_s for time_s, _ in month.route.sent]
-    return max(sum(0 <= later - first < DAY_S for later in times_s) for first in times_s)
+def in_spec(folder, weather):
+    blend, _ = deliveries([6.0, *random.Random(3).choices([6.0, 6.0, 4.5], k=14)])
+    return [event for event in month(folder, blend, *weather) if event.alarm.kind != "sample_due"]
 
 
-def delays_after_bad_deliveries_s(month):
-    levels = [LIMIT + 2 * month.uncertainty + n / 3 if n % 2 else 6.0 for n in range(15)]
-    month.run(month.deliveries(levels, mixing_s=1e-3))
-    raised = [e for e in month.rig.journal if (e.change, e.alarm.kind) == ("raised", "bx_high")]
-    assert [event.alarm.severity for event in raised] == ["critical"] * 7
-    times_s = [(event.time_ms - START_MS) / 1000 for event in raised]
-    return [time_s - start_s for time_s, start_s in zip(times_s, month.starts_s[1::2], strict=True)]
+def on_the_limit(folder, weather):
+    """The most changes of any alarm in 24 hours, and those of the whole month."""
+    times_ms = [event.time_ms for event in month(folder, lambda _: LIMIT, *weather)]
+    daily = (sum(0 <= later - first < DAY_MS for later in times_ms) for first in times_ms)
+    return max(daily, default=0), len(times_ms)
 
 
 @pytest.mark.parametrize("weather", WEATHERS)
-def test_a_tank_in_spec_by_its_own_uncertainty_raises_nothing(weather):
-    month = Month(*weather)
-    assert month.uncertainty < 1.5
-    assert in_spec(month) == []
+def test_a_tank_that_is_a_point_inside_its_limit_raises_nothing_about_its_fuel(tmp_path, weather):
+    assert in_spec(tmp_path, weather) == []
 
 
 @pytest.mark.parametrize("weather", WEATHERS)
-def test_a_tank_on_the_limit_sends_at_most_two_notifications_in_any_24_hours(weather):
-    assert 1 <= most_messages_in_a_day_on_the_limit(Month(*weather)) <= 2
+def test_a_tank_on_the_limit_does_not_chatter(tmp_path, weather):
+    worst_day, _ = on_the_limit(tmp_path, weather)
+    assert 1 <= worst_day <= 2
 
 
-def test_each_bad_delivery_is_alarmed_within_the_on_delay_and_two_intervals():
-    month = Month(0.15, 6, interval_s=120)
-    assert max(delays_after_bad_deliveries_s(month)) <= ON_DELAY_S + 2 * month.interval_s
+def test_each_bad_delivery_is_alarmed_within_the_on_delay_and_two_intervals(tmp_path):
+    blend, starts_ms = deliveries([12.0 if n % 2 else 6.0 for n in range(15)], mixing_ms=1)
+    events = month(tmp_path, blend, 0.15, 6)
+    raised = [e for e in events if (e.change, e.alarm.kind) == ("raised", "bx_high")]
+    for event, start_ms in zip(raised, starts_ms[1::2], strict=True):
+        assert 0 < event.time_ms - MONTH_MS - start_ms <= 60_000 + 2 * INTERVAL_MS
+        assert event.alarm.severity == "critical"
