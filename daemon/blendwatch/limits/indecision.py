@@ -12,12 +12,13 @@ def too_uncertain(
 ) -> bool:
     """Whether a conditional verdict says next to nothing. A clear pass or fail stays one.
 
-    That is so when the uncertainty is very wide, or when the limits are so close together that no
-    value at all could pass.
+    That is so when the uncertainty is very wide. It is also so for a conditional pass between
+    limits that are too close together for any value to pass clearly.
     """
     if verdict not in ("conditional_pass", "conditional_fail") or uncertainty is None:
         return False
-    none_could_pass = (
-        bx_min is not None and bx_max is not None and 2 * uncertainty > bx_max - bx_min
-    )
-    return uncertainty > WIDEST_USEFUL_U_PERCENT or none_could_pass
+    if uncertainty > WIDEST_USEFUL_U_PERCENT:
+        return True
+    if verdict == "conditional_fail" or bx_min is None or bx_max is None:
+        return False
+    return 2 * uncertainty > bx_max - bx_min

@@ -44,6 +44,7 @@ def test_tanks_come_worst_first_and_none_is_ok_without_a_fresh_reading():
         (9.0, 10, (None, 7), "conditional_fail", "unknown", "too uncertain to judge"),
         (15.0, 0.6, (14.5, 15.5), "conditional_pass", "unknown", "too uncertain to judge"),
         (6.9, 0.3, (None, 7), "conditional_pass", "ok", "conditional pass"),
+        (14.0, 0.6, (14.5, 15.5), "conditional_fail", "ok", "conditional fail"),
         (27.0, 2.5, (24, 30), "pass", "ok", "pass"),
         (30.0, 10, (None, 7), "fail", "warning", "fail"),
         (6.0, 0.3, (None, 7), "unknown", "unknown", "unknown"),

@@ -24,7 +24,7 @@ const FINDINGS = {
  */
 export function deliveryTable(deliveries, done, whenEmpty) {
   const row = (/** @type {Delivery} */ each) => [
-    when(each),
+    [when(each), h("small", {}, `Delivery ${each.id}`)],
     tankLink(each.tank, each.tank),
     each.tickets.map(ticketName),
     volumes(each),
@@ -72,8 +72,9 @@ function ticketName({ id, supplier, reference, query, matched_by }) {
  * @param {number | null} [uncertainty]
  */
 function againstTicket(name, gauged, claimed, uncertainty) {
+  const format = name === "standard_volume_l" ? showWithBasis : show;
   return [
-    h("span", { class: "whole" }, showWithBasis(name, gauged, uncertainty)),
+    h("span", { class: "whole" }, format(name, gauged, uncertainty)),
     claimed != null && h("small", { class: "whole" }, `ticket ${show(name, claimed)}`),
   ];
 }

@@ -69,7 +69,7 @@ export function importPage(page, kind) {
       }
     }
     draw(found, offer);
-    return "Nothing is entered yet. Check how the file was read, below.";
+    return "See below how the file was read.";
   }
 
   const element = form(fields(), submitButton("Preview"), preview);

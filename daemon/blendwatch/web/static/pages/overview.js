@@ -39,10 +39,12 @@ export function overviewPage(page) {
 }
 
 function tally() {
-  const group = (tank) =>
-    tank.condition === "unknown" && tank.too_uncertain ? "too_uncertain" : tank.condition;
+  const counts = (tank, condition) =>
+    tank.too_uncertain && !tank.out_of_service
+      ? condition === "too_uncertain" || (condition === tank.condition && condition !== "unknown")
+      : condition === tank.condition;
   return Object.entries(CONDITIONS).map(([condition, words]) => {
-    const number = depot.tanks.filter((tank) => group(tank) === condition).length;
+    const number = depot.tanks.filter((tank) => counts(tank, condition)).length;
     const calm = condition === "ok" || condition === "out_of_service";
     const level = condition === "too_uncertain" ? "unknown" : condition;
     return number > 0 && status(calm ? "normal" : level, `${number} ${words}`);

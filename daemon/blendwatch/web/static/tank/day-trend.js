@@ -34,9 +34,11 @@ export async function refreshDayTrends(onLoaded) {
 
 /** @param {Tank} tank */
 export function dayTrend(tank) {
-  const series = means[tank.tank] ?? [];
+  const past = means[tank.tank] ?? [];
+  if (past.every((value) => value == null)) return null;
+  // The line ends in the present value, so that it cannot contradict the figure above it.
+  const series = [...past, tank.stale ? null : tank.bx_percent];
   const known = series.filter((value) => value != null);
-  if (!known.length) return null;
   const [low, high] = [Math.min(...known), Math.max(...known)];
   const span = Math.max(high - low, LEAST_SPAN_PERCENT) * 1.3;
   const y = (/** @type {number} */ value) =>

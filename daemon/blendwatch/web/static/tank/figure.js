@@ -160,6 +160,7 @@ function frame(width, height, rem, family) {
     margin: { l: 4.4 * rem, r: 0.8 * rem, t: 0, b: 0, pad: 3 },
     paper_bgcolor: colour("panel"),
     plot_bgcolor: colour("field"),
+    separators: ".\u202f",
     showlegend: false,
     hovermode: "closest",
     hoverdistance: 60,
