@@ -1,4 +1,7 @@
-"""A one-tank site whose store is filled with readings of a fuel that the test describes."""
+"""A one-tank site whose store is filled with readings of a fuel that the test describes.
+
+No tracker runs, so the tank has no batches. `support.batches` has one that does.
+"""
 
 import math
 import random
@@ -6,6 +9,7 @@ from dataclasses import dataclass, field
 
 from blendwatch import calibration
 from blendwatch.estimate import Estimator
+from blendwatch.estimate.batches import Timeline
 from blendwatch.reading import Raw, Reading
 from blendwatch.site import load_site
 from blendwatch.store import Database, readings
@@ -81,7 +85,8 @@ class Lab:
     @property
     def estimator(self):
         tank = self.site.tank("T1")
-        return Estimator(self.site.fuel_of(tank), tank, calibration.current(self.db).get("T1"))
+        in_force = calibration.in_force(self.site, self.db, "T1")
+        return Estimator(self.site.fuel_of(tank), tank, in_force).at(Timeline(), at(self.hours))
 
     def reads(self, raw):
         return self.estimator.estimate(raw)

@@ -49,7 +49,7 @@ class Trackers:
         self._saved_ms = 0
         self._outdated: set[str] = set()  # Their calibrations are of an earlier version.
         self._unread: set[str] = set()  # Their evidence has yet to be taken up.
-        self._past = {tank_id: self._present_ms(tank_id) for tank_id in past}
+        self._past = {tank_id: self._present(tank_id) for tank_id in past}
         self._before_past = lab.evidence_revision(db) if past else ()
         self.configure(site)
 
@@ -98,17 +98,20 @@ class Trackers:
     def save(self) -> list[tuple[str, Batch]]:
         """On the way out. Returns what `upkeep` does."""
         with self._working, suppress(StoreError):
-            for tank_id in self._past.keys() & self._trackers.keys():
+            for tank_id, (time_ms, number) in self._past.items():
                 if self[tank_id].calibration.id is not None:
-                    why = "The same evidence, with that of the earlier history that was replayed."
-                    epochs.renew(self.site, self._db, tank_id, AUTHOR, self._past[tank_id], why)
+                    why = "A replay of earlier history has ended."
+                    calibration.rollback(self.site, self._db, tank_id, AUTHOR, time_ms, number, why)
             return self._save(self._trackers)
         return []
 
-    def _present_ms(self, tank_id: str) -> int:
+    def _present(self, tank_id: str) -> tuple[int, int]:
+        """The time that a tank's stored history reaches, and the calibration in force then."""
         latest = readings.latest(self._db).get(tank_id)
-        made_ms = [record.time_ms for record in calibration.history(self._db, tank_id, limit=1)]
-        return max([latest.time_ms if latest else 0, *made_ms])
+        seen_ms = latest.time_ms if latest else 0
+        for record in calibration.history(self._db, tank_id, limit=1):
+            return max(seen_ms, record.time_ms), record.id
+        return seen_ms, epochs.UNCALIBRATED_ID
 
     def _restored(self, tank_id: str) -> Tracker:
         if tank_id not in self._past and self._db.exists():

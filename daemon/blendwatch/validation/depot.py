@@ -19,21 +19,25 @@ HOURS = np.arange(0.0, 365 * 24.0, 2.0)
 _DENSITY = np.array([780.0, 860.0, 915.0])
 _POLARISATION = np.array([0.336, 0.324, 0.357])
 _SOUND = np.array([1360.0, 1415.0, 1465.0])
-# By volume. The kerosene's molecules are also smaller, which makes it lighter and slower.
-_REFINERIES = np.array(
-    [
-        (0.47, 0.30, 0.23),
-        (0.52, 0.31, 0.17),
-        (0.42, 0.32, 0.26),
-        (0.45, 0.37, 0.18),
-        (0.50, 0.24, 0.26),
-    ]
-)
+# The kerosene's molecules are also smaller, which makes it lighter and slower.
 _KEROSENE, _KEROSENE_KG_M3, _KEROSENE_M_S = np.array([0.55, 0.28, 0.17]), -28.0, -60.0
 _HVO = np.array([1.0, 0.0, 0.0])
 _USUAL_BX = 6.5
 _FULL_MM, _LITRES_PER_MM = 9000.0, 50.0
 _LAYER_H = 1.5  # The cell sees too much of the new load, and that fades with this time constant.
+
+
+class Supply(NamedTuple):
+    """Where a depot's loads come from."""
+
+    refineries: tuple[tuple[float, float, float], ...]  # Each one's classes, by volume.
+    ester_spread: float  # In permittivity, from load to load.
+
+
+# Aromatics take the place of alkanes, so that density shows most of it, and there is one feedstock.
+ORDINARY = Supply(((0.47, 0.3, 0.23), (0.53, 0.3, 0.17), (0.43, 0.3, 0.27), (0.5, 0.3, 0.2)), 0.01)
+# Two more refineries trade aromatics for naphthenes, which density hardly shows.
+ADVERSE = Supply((*ORDINARY.refineries, (0.45, 0.37, 0.18), (0.5, 0.24, 0.26)), 0.03)
 
 
 class Fuel(NamedTuple):
@@ -60,9 +64,9 @@ class DepotYear(NamedTuple):
     tickets: list[tuple[float, Ticket]]
 
 
-def simulate(seed: int) -> DepotYear:
-    supply, weather, errors = (np.random.default_rng([seed, stream]) for stream in range(3))
-    held, seen, level_mm, warmed_k, tickets = _deliveries(supply)
+def simulate(supply: Supply, seed: int) -> DepotYear:
+    loads, weather, errors = (np.random.default_rng([seed, stream]) for stream in range(3))
+    held, seen, level_mm, warmed_k, tickets = _deliveries(loads, supply)
     truth, day = Fuel(*held.T), HOURS / 24.0
     temperature_c = 11.0 - 10.0 * np.cos(2 * np.pi * (day - 25) / 365) + warmed_k
     for amplitude_k, period_days in ((1.3, 1.0), (1.5, 5.3), (2.0, 17.0)):
@@ -72,8 +76,10 @@ def simulate(seed: int) -> DepotYear:
     return DepotYear(truth, recording, list(_samples(errors, truth, level_mm)), tickets)
 
 
-def _load(random: np.random.Generator, day: float, refinery: int, dosing: float) -> Array:
-    classes = random.dirichlet(1500 * _REFINERIES[refinery])
+def _load(
+    random: np.random.Generator, supply: Supply, day: float, refinery: int, dosing: float
+) -> Array:
+    classes = random.dirichlet(1500 * np.array(supply.refineries[refinery]))
     kerosene = random.uniform(0.15, 0.3) if day < 60 or day > 320 else 0.0
     hvo = random.uniform(0.05, 0.25) if 130 < day < 230 and random.random() < 0.7 else 0.0
     classes = (1 - kerosene - hvo) * classes + kerosene * _KEROSENE + hvo * _HVO
@@ -84,18 +90,25 @@ def _load(random: np.random.Generator, day: float, refinery: int, dosing: float)
     cloud_c = random.normal(-9.0 + refinery - 22.0 * kerosene, 1.0)
     diesel = 1.0 - bx / 100
     return np.array(
-        [bx, diesel * density, diesel * polarisation, random.normal(3.30, 0.03), sound, cloud_c]
+        [
+            bx,
+            diesel * density,
+            diesel * polarisation,
+            random.normal(3.30, supply.ester_spread),
+            sound,
+            cloud_c,
+        ]
     )
 
 
 def _deliveries(
-    random: np.random.Generator,
+    random: np.random.Generator, supply: Supply
 ) -> tuple[Array, Array, Array, Array, list[tuple[float, Ticket]]]:
     """For each hour the tank's fuel, that around the cell, the level, and the loads' warmth."""
     held, seen = np.empty((2, len(HOURS), len(Fuel._fields)))
     level_mm, warmed_k = np.zeros((2, len(HOURS)))
     refinery, dosing, start, tickets = 0, 0.0, 0, []
-    fuel = load = _load(random, 0.0, refinery, dosing)
+    fuel = load = _load(random, supply, 0.0, refinery, dosing)
     while start < len(HOURS):
         steps, heel = random.integers(24, 72), random.uniform(0.2, 0.6)
         batch, since_h = slice(start, start + steps), HOURS[start:] - HOURS[start]
@@ -105,11 +118,13 @@ def _deliveries(
         warmed_k[start:] += random.normal(0, 2.0) * np.exp(-since_h / 40.0)
         start += steps
         # The supplier stays for three loads on average, and so does a fault of the blender.
-        refinery = refinery if random.random() < 0.6 else int(random.integers(len(_REFINERIES)))
+        refinery = (
+            refinery if random.random() < 0.6 else int(random.integers(len(supply.refineries)))
+        )
         if random.random() < (0.35 if dosing else 0.12):
             dosing = 0.0 if dosing else random.choice([-1.0, 1.0, 1.0]) * random.uniform(1.0, 2.0)
         hour = float(start * (HOURS[1] - HOURS[0]))
-        load = _load(random, hour / 24.0, refinery, dosing)
+        load = _load(random, supply, hour / 24.0, refinery, dosing)
         fuel = heel * fuel + (1.0 - heel) * load
         density = round(random.normal(Fuel(*load).density_15c, 0.4), 1)
         cloud_c = float(round(random.normal(Fuel(*load).cloud_point_c, 1.0)))

@@ -1,44 +1,46 @@
 """Scores for a depot's year with each set of sensors. Nobody accepts or calibrates anything."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from blendwatch.reading import Reading
-from blendwatch.replay import Later, receipt_entry, sample_entry
-from blendwatch.validation.depot import HOURS, DepotYear, simulate
+from blendwatch.replay import receipt_entry, sample_entry
+from blendwatch.validation.depot import ADVERSE, HOURS, ORDINARY, DepotYear, simulate
 from blendwatch.validation.replaying import BX_MAX, column, replayed, time_ms
 from blendwatch.validation.score import Score
 
 SEED = 2026
 
-# Beside a cell, a probe and a level gauge: the tank's name, its case, and its other sensor.
+# Each tank has a cell, a probe and a level gauge. By its id: its case, supply and other sensor.
 _TANKS = {
-    "cell": ("no other sensor", None),
-    "sound": ("sound", "sound_m_s"),
-    "tickets": ("tickets", None),
-    "meter": ("density meter", "density_meter_kg_m3"),
+    "cell": ("no other sensor", ORDINARY, None),
+    "sound": ("sound", ORDINARY, "sound_m_s"),
+    "tickets": ("tickets", ORDINARY, None),
+    "meter": ("density meter", ORDINARY, "density_meter_kg_m3"),
+    "adverse": ("density meter, adverse supply", ADVERSE, "density_meter_kg_m3"),
 }
 _ALWAYS = ("capacitance_pf", "probe_c", "gauge_mm")
 _SCORED = HOURS >= 21 * 24
 _CLEARLY_OUT = 0.2
 
 
-def depot_scores(seed: int = SEED, tanks: Iterable[str] = _TANKS) -> list[Score]:
-    year = simulate(seed)
+def depot_scores(seed: int = SEED) -> list[Score]:
+    years = {name: simulate(supply, seed) for name, (_, supply, _) in _TANKS.items()}
     recordings = {
-        name: {field: year.recording[field] for field in (*_ALWAYS, _TANKS[name][1]) if field}
-        for name in tanks
+        name: {field: years[name].recording[field] for field in (*_ALWAYS, other) if field}
+        for name, (*_, other) in _TANKS.items()
     }
-    later: list[Later] = [
+    later = [
         sample_entry(name, time_ms(drawn_h), results, time_ms(entered_h))
-        for name in recordings
+        for name, year in years.items()
         for drawn_h, entered_h, results in year.samples
     ]
-    if "tickets" in recordings:
-        later += [receipt_entry("tickets", time_ms(hour), ticket) for hour, ticket in year.tickets]
+    later += [
+        receipt_entry("tickets", time_ms(h), ticket) for h, ticket in years["tickets"].tickets
+    ]
     rows = [
-        _scores(f"Depot year, {_TANKS[name][0]}", year, made)
+        _scores(f"Depot year, {_TANKS[name][0]}", years[name], made)
         for name, made in replayed(HOURS, recordings, later).items()
     ]
     return [score for of_quantity in zip(*rows, strict=True) for score in of_quantity]

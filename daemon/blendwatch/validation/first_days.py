@@ -12,7 +12,7 @@ from blendwatch.validation.replaying import Recording, column, replayed, time_ms
 from blendwatch.validation.score import Score
 from blendwatch.validation.truth import Array, TrueTank, laboratory_bx
 
-TANKS = 60
+TANKS = 40
 SEED = 2017
 
 _HOURS = np.arange(0.0, 216.0)
