@@ -1,7 +1,9 @@
 """Going back to an earlier calibration, and going on after the fuel or the cell has changed."""
 
+from dataclasses import replace
+
 from blendwatch.calibration.evidence import Evidence
-from blendwatch.calibration.records import Record, history
+from blendwatch.calibration.records import Record, by_id, history
 from blendwatch.calibration.transaction import open_calibration, usable
 from blendwatch.errors import InputError
 from blendwatch.site import Site
@@ -72,6 +74,23 @@ def renew(site: Site, db: Database, tank_id: str, by: str, now_ms: int, why: str
     with open_calibration(site, db, tank_id, by, now_ms) as book:
         if not book.calibration.is_stale(book.setup):
             book.write("refit", why, book.evidence)
+
+
+def set_aside(site: Site, db: Database, tank_id: str, by: str, now_ms: int, why: str) -> None:
+    """Keeps what is known of the sensors, and takes samples of any time from now on."""
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
+        evidence = replace(book.restarted(0), epoch_ms=None, sensor_changed_ms=None)
+        book.write("restart", why, evidence)
+
+
+def restore(
+    site: Site, db: Database, tank_id: str, by: str, now_ms: int, to: int, why: str
+) -> None:
+    """Puts calibration `to` back exactly as it was, even if it is stale."""
+    old = by_id(db, to)
+    with open_calibration(site, db, tank_id, by, now_ms) as book:
+        evidence, calibration = (old.evidence, usable(site, db, old)) if old else (Evidence(), None)
+        book.write("rollback", why, evidence, calibration=calibration)
 
 
 def _target(tank_id: str, newest_first: dict[int, Record], to: int | None) -> int:

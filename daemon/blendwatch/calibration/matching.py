@@ -71,7 +71,8 @@ def match_readings(site: Site, db: Database, tank_id: str, time_ms: int, now_ms:
         doubt = f"The nearest reading is {distance_ms // MINUTE_MS} minutes away, across a gap."
     elif flagged := [flag for flag in _DOUBTFUL_FLAGS if flag in nearest[0].estimate.flags]:
         doubt = f"The readings at that time are flagged {flagged[0]}."
-    return Match(observed, online, nearest[0].estimate.calibration, doubt)
+    published = nearest[0].estimate
+    return Match(observed, online, published.calibration, doubt, "fuel_changed" in published.flags)
 
 
 def _movement_points(estimator: Estimator, usable: Sequence[Reading]) -> float:

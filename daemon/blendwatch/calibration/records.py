@@ -1,7 +1,7 @@
 """The stored calibrations."""
 
 import json
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, is_dataclass, replace
 from functools import cache
 from typing import Any, NamedTuple, TypeVar
 
@@ -14,6 +14,7 @@ from blendwatch.store.database import Transaction
 from blendwatch.times import rfc3339
 
 Stored = TypeVar("Stored")
+_SCALARS = {float, int, bool, str, type(None)}
 
 
 class Change(NamedTuple):
@@ -97,11 +98,16 @@ def to_json(value: Any) -> str:
 
 def _plain(value: Any) -> Any:
     """Dataclasses and named tuples become objects, under their fields' names."""
+    if isinstance(value, tuple):
+        items = [item if type(item) in _SCALARS else _plain(item) for item in value]
+        names = getattr(value, "_fields", None)
+        return dict(zip(names, items, strict=True)) if names else items
     if is_dataclass(value):
-        return {field.name: _plain(getattr(value, field.name)) for field in fields(value)}
-    if hasattr(value, "_asdict"):
-        return {name: _plain(item) for name, item in value._asdict().items()}
-    return [_plain(item) for item in value] if isinstance(value, tuple) else value
+        return {
+            name: item if type(item) in _SCALARS else _plain(item)
+            for name, item in vars(value).items()
+        }
+    return value
 
 
 def from_json(kind: type[Stored], text: str) -> Stored:

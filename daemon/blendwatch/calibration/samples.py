@@ -22,6 +22,7 @@ class Match:
     online: dict[str, float | None]  # As it was published then.
     calibration: int | None
     doubt: str | None  # Why these readings may not be of the fuel that was sampled.
+    fuel_changed: bool = False  # The readings had that flag, so the tank's figures meant little.
 
 
 @dataclass(frozen=True)

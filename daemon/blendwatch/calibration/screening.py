@@ -87,6 +87,8 @@ def _gaps(sample: Sample, estimator: Estimator, timeline: Timeline) -> dict[Quan
         gap = given[quantity] - online
         since = outlook.since_cloud if quantity is CLOUD_POINT else outlook.since_blend
         u_load = _OTHER_LOAD[quantity][witnessed] * since.renewed**0.5
+        if sample.match.fuel_changed:
+            u_load = _OTHER_LOAD[quantity][0]
         allowed = _OUTLIER_SIGMAS * hypot(uncertainty / 2, sample.results.u(quantity), u_load)
         if quantity is BX:
             gap += POINTS_PER_KG_M3 * denser

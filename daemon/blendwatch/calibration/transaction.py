@@ -20,7 +20,6 @@ from blendwatch.reading import Raw
 from blendwatch.site import Site
 from blendwatch.store import Database, readings
 from blendwatch.store.database import Transaction
-from blendwatch.times import HOUR_MS
 
 _ALWAYS_SHOWN = ("bx_percent", "bx_uncertainty_percent")
 _SHOWN_IF_CHANGED = (
@@ -50,8 +49,6 @@ class CalibrationTransaction:
         self.fuel = site.fuel_of(self.tank)
         self.setup = Setup.of(self.fuel, self.tank)
         self._db = db
-        # A replay of earlier history must not know what came later.
-        self._horizon_ms = now_ms + HOUR_MS
         self._timeline: tuple[int, Timeline] | None = None
         self.samples = {sample.id: sample for sample in list_samples(db, tank_id)}
         self.calibration, self.evidence = Calibration(), Evidence()
@@ -60,8 +57,6 @@ class CalibrationTransaction:
                 usable(site, db, record),
                 self.standing(record.evidence),
             )
-        if (self.calibration.checked_ms or 0) > self._horizon_ms:
-            self.calibration = self.fitted(self.evidence)
 
     def standing(self, evidence: Evidence) -> Evidence:
         """The evidence, less the samples that were withdrawn since or lost with a damaged store."""
@@ -96,7 +91,6 @@ class CalibrationTransaction:
 
     def fitted(self, evidence: Evidence) -> Calibration:
         samples = _named(evidence, self.samples)
-        samples = [sample for sample in samples if sample.time_ms <= self._horizon_ms]
         timeline = self.timeline(fitted_since_ms(samples, self.now_ms))
         return fit(self.fuel, self.tank, evidence, samples, timeline)
 

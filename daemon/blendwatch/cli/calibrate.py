@@ -31,7 +31,7 @@ def temperature(
     note: Note = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find the response to temperature from the tank's history."""
+    """Measure the response to temperature now. The daemon also does so by itself."""
     from blendwatch.calibration import Declined, calibrate_temperature
 
     with site_and_store(site_file, tank) as (site, db):
@@ -39,7 +39,7 @@ def temperature(
             record = calibrate_temperature(site, db, tank, author(by), now().wall_ms, days, note)
         except Declined as reason:
             raise Declined(f"Declined, and {tank} keeps its calibration. {reason}") from None
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @_commands.command()
@@ -51,7 +51,7 @@ def baseline(
 
     with site_and_store(site_file, tank) as (site, db):
         record = calibrate_baseline(site, db, tank, author(by), now().wall_ms, note)
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @_commands.command()
@@ -70,7 +70,7 @@ def restart(
 
     with site_and_store(site_file, tank) as (site, db):
         record = calibration.restart(site, db, tank, author(by), now().wall_ms, new_cell, note)
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @_commands.command()
@@ -82,7 +82,7 @@ def refit(
 
     with site_and_store(site_file, tank) as (site, db):
         record = calibration.refit(site, db, tank, author(by), now().wall_ms, note)
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @_commands.command()
@@ -102,7 +102,7 @@ def rollback(
 
     with site_and_store(site_file, tank) as (site, db):
         record = calibration.rollback(site, db, tank, author(by), now().wall_ms, to, note)
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @_commands.command()

@@ -71,7 +71,7 @@ def cell(
         record = calibrate_cell(
             site, db, tank, air_pf, liquid_pf, liquid, temperature_c, who, now().wall_ms, note
         )
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @sensor_commands.command()
@@ -102,7 +102,7 @@ def probe(
         record = calibrate_probe(
             site, db, tank, probe_c, reference_c, who, now().wall_ms, uncertainty_k, note
         )
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 @sensor_commands.command()
@@ -132,7 +132,7 @@ def sound(
         record = calibrate_sound_path(
             site, db, tank, sound_m_s, temperature_c, who, now().wall_ms, note
         )
-    print_record(record, as_json)
+    print_record(record, as_json, site.units)
 
 
 def _wait(instruction: str, option: str) -> None:

@@ -126,7 +126,7 @@ def prior(fuel: FuelProperties, u_sensors: float = 0.0, u_sound_slope: float = 0
         covariance,
         per_load=(
             # Sound, where it is used, explains much of the density.
-            Size(Term.BATCH_DENSITY, (0.8, 1.6, 3.2, 6.4, 12.8), 2.0 if u_sound_slope else 3.0),
+            Size(Term.BATCH_DENSITY, (0.8, 1.6, 3.2, 6.4, 12.8), 1.8 if u_sound_slope else 2.5),
             Size(Term.BATCH_OFFSET, (0.1, 0.2, 0.45, 1.0), 0.2),
         ),
         per_day=(

@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 from blendwatch import models
 from blendwatch.estimate import blend, cloud
 from blendwatch.estimate.apparent import model_for
-from blendwatch.estimate.arithmetic import Condition, Number, clip, where
+from blendwatch.estimate.arithmetic import Condition, Number, at_least, clip, where
 from blendwatch.estimate.blend import KG_M3_PER_M_S, BlendSolver, Evidence, Linearised
 from blendwatch.estimate.calibration import Calibration, Posterior, Probe
 from blendwatch.estimate.cloud import CloudSolver, cloud_risk
@@ -32,7 +32,7 @@ _U_OTHER_FUEL_K = 5.0
 _U_CONTAMINATION = 0.025
 _U_EXPANSION_KG_M3_K = 0.02  # Table 54B against real blends, and its step at 838.5 kg/m3.
 _U_UNSETTLED_PERCENT = (0.25, 1.0)  # A quarter of the change so far, between these two.
-_UNWITNESSED_SHARE = 0.3
+_UNWITNESSED_SHARE = 0.4
 _BASE_FUEL_AT_MOST_PERCENT = 3.0  # As a third of kerosene or HVO.
 # Further than this from the sampled fuel, in kg/m3 or in m/s, it is no longer a road diesel.
 _OTHER_FUEL = 30.0
@@ -122,10 +122,11 @@ class Derivation:
         other_fuel = far & (self._calibration.bx_samples > 0)
         changed = other_fuel | (cautions.unexplained_percent > 0.0)
         of_bx = self._sensor_variances(inputs, per_point, per_kelvin / per_point)
-        of_bx["other_fuel"] = (
-            other_fuel * (_U_OTHER_FUEL / per_point) ** 2 + cautions.unexplained_percent**2 / 4.0
-        )
-        of_bx["batch"] = self._u_unwitnessed(bx, seen) ** 2
+        of_bx["other_fuel"] = other_fuel * (_U_OTHER_FUEL / per_point) ** 2
+        of_bx["batch"] = at_least(self._u_unwitnessed(bx, seen) ** 2 - bx_variance, 0.0)
+        # The cautions grow with the reading's own error, and must not make it look possible.
+        possible = 2.0 * (bx_variance + sum(of_bx.values())) ** 0.5
+        of_bx["other_fuel"] += cautions.unexplained_percent**2 / 4.0
         if cautions.unsettled_from is not None:
             of_bx["unsettled"] = _u_unsettled(bx, cautions.unsettled_from) ** 2
         added = sum(of_bx.values())
@@ -148,10 +149,9 @@ class Derivation:
             density_variance += _cover(density_doubt, density_15c, density_variance, of_density)
             cloud_variance += _cover(cloud_doubt, cloud_c, cloud_variance, of_cloud)
 
-        bx_uncertainty = 2.0 * bx_variance**0.5
         numbers = {
             "bx_percent": bx,
-            "bx_uncertainty_percent": bx_uncertainty,
+            "bx_uncertainty_percent": 2.0 * bx_variance**0.5,
             "density_15c_kg_m3": density_15c,
             "density_uncertainty_kg_m3": 2.0 * density_variance**0.5,
             "cloud_point_c": cloud_c,
@@ -160,7 +160,7 @@ class Derivation:
             **self._properties(share, density_15c, temperature_c, where(audible, sound_m_s, nan)),
         }
         flags = {
-            "impossible_blend": (bx < -bx_uncertainty) | (bx > 100.0 + bx_uncertainty),
+            "impossible_blend": (bx < -possible) | (bx > 100.0 + possible),
             "uncalibrated": not self._calibration.bx_samples,
             "extrapolated": self.extrapolates(bx, temperature_c),
             "calibration_stale": self._stale,
@@ -195,7 +195,7 @@ class Derivation:
     def _u_unwitnessed(self, bx: Number, seen: Evidence) -> Number:
         """With no density to go by, a change since the last sample may be of the base fuel.
 
-        It widens the uncertainty, and never moves the estimate.
+        It sets a floor to the uncertainty, and never moves the estimate.
         """
         sampled = self._calibration.sampled_bx_percent
         if sampled is None:

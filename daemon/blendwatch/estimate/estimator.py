@@ -121,7 +121,7 @@ class Estimator:
         derived = self._tangent.derive(inputs) if self._tangent else None
         if derived is None:
             derived = self.derivation.derive(inputs)
-            self._tangent = Tangent(self.derivation, inputs, derived)
+            self._tangent = Tangent(self.derivation, inputs, derived, self._valid.slope_measured)
         return derived
 
     def _inputs(self, raw: Raw, measured: Measured) -> Inputs:

@@ -34,6 +34,10 @@ class Outlook(NamedTuple):
     sound: Carried = Carried()  # The residual against the baseline.
     cloud_point: Carried = Carried()
 
+    def days_later(self, days: float) -> "Outlook":
+        blend, cloud_point = (each._replace(days=each.days + days) for each in self[:2])
+        return self._replace(since_blend=blend, since_cloud=cloud_point)
+
     def after_unseen_load(self) -> "Outlook":
         """The same, had one more load of unknown size and kind just come."""
         passages = (each.then(ASSUMED_HEEL) for each in (self.since_blend, self.since_cloud))

@@ -1,7 +1,7 @@
 """A batch's figures as straight lines about one reading, so that the next costs a few products.
 
-Within the reach below, the lines differ from the full derivation by less than the last published
-decimal of Bx. A reading beyond it is derived in full.
+Within the reach below, the lines differ from the full derivation by about 0.01 in Bx, and by at
+most 0.03 in its uncertainty. A reading beyond it is derived in full.
 """
 
 from collections.abc import Sequence
@@ -12,9 +12,12 @@ from blendwatch.estimate.cloud import cloud_risk
 from blendwatch.estimate.derivation import Derivation, Derived, Inputs
 from blendwatch.estimate.terms import Array
 
-_REACH = Inputs(permittivity=0.012, temperature_c=2.5, sound_m_s=12.0, metered_kg_m3=3.0)[:4]
+_REACH = Inputs(permittivity=0.02, temperature_c=4.0, sound_m_s=18.0, metered_kg_m3=4.0)[:4]
 _REACH_PERCENT = 0.3
-_STEP = 0.1  # Of the reach, to find each slope.
+_REACH_KG_M3 = 0.5  # At 15 C.
+_REACH_WITH_NO_SLOPE_K = 1.0  # The uncertainty then grows quickly with temperature.
+_DENSITY = "density_15c_kg_m3"
+_STEP = 0.02  # Of the reach, to find each slope.
 _SAME_NOISE = 0.003  # As a share of the variance of Bx.
 _POINTS_PER_PERMITTIVITY, _POINTS_PER_K = 95.0, 0.16  # Of a usual blend.
 
@@ -22,7 +25,10 @@ _POINTS_PER_PERMITTIVITY, _POINTS_PER_K = 95.0, 0.16  # Of a usual blend.
 class Tangent:
     """The derivation of one reading, and its slope by each measured value."""
 
-    def __init__(self, derivation: Derivation, inputs: Inputs, derived: Derived) -> None:
+    def __init__(
+        self, derivation: Derivation, inputs: Inputs, derived: Derived, slope_measured: bool
+    ) -> None:
+        self._reach = _REACH if slope_measured else (_REACH[0], _REACH_WITH_NO_SLOPE_K, *_REACH[2:])
         self._derivation, self._inputs, self._derived = derivation, inputs, derived
         self._names = tuple(derived.numbers)
         self._lines = np.zeros((0, 0))
@@ -47,6 +53,8 @@ class Tangent:
         extrapolated = self._derivation.extrapolates(bx, inputs.temperature_c)
         if abs(bx - self._bx) > _REACH_PERCENT or extrapolated != derived.flags["extrapolated"]:
             return None
+        if abs(numbers[_DENSITY] - derived.numbers[_DENSITY]) > _REACH_KG_M3:
+            return None
         risk = cloud_risk(numbers["cloud_margin_k"], numbers["cloud_point_uncertainty_k"])
         return Derived(numbers, risk, *derived[2:])
 
@@ -57,7 +65,7 @@ class Tangent:
         if abs(_noise(inputs) - self._noise) > self._same_noise:
             return None
         changes = [1.0]
-        for value, anchored, reach in zip(inputs, anchor, _REACH, strict=False):
+        for value, anchored, reach in zip(inputs, anchor, self._reach, strict=False):
             if -reach <= value - anchored <= reach:
                 changes.append(value - anchored)
             elif value != value and anchored != anchored:  # No such sensor.

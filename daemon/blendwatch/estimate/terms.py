@@ -17,7 +17,7 @@ _LONGEST_DRIFT_DAYS = 730.0
 _JITTER = 1e-12
 _STORED_DIGITS = 7
 # How far a depot's scatter may lie from the usual one: the standard deviation of its logarithm.
-_SIZE_SPREAD = 0.8
+_SIZE_SPREAD = 0.7
 
 
 class Size(NamedTuple):

@@ -88,7 +88,11 @@ def calibrations(
     end_ms: int = ALL_TIME_MS,
 ) -> list[CalibrationRow]:
     """One tank's records or every tank's, newest first, with those in force at `start_ms`."""
-    in_force = f"SELECT max(id) FROM calibrations {_of(tank)} AND time_ms < :start GROUP BY tank"
+    # By time first, since a replay of earlier history adds later ids.
+    in_force = (
+        "SELECT id FROM (SELECT id, row_number() OVER (PARTITION BY tank ORDER BY time_ms DESC,"
+        f" id DESC) AS place FROM calibrations {_of(tank)} AND time_ms < :start) WHERE place = 1"
+    )
     since = f"AND (time_ms >= :start OR id IN ({in_force}))" if start_ms else ""
     rows = db.read(
         f"{_CALIBRATIONS} {_of(tank)} AND time_ms < :end {since} ORDER BY id DESC LIMIT :limit",

@@ -27,8 +27,8 @@ from blendwatch.tracking.sample_due import SampleRequest
 _SLOPE_EVERY_DAYS = 28
 _SLOPE_RETRY_DAYS = 3
 # How often the uncertainty is brought up to date when nothing happens: with a level, and without.
-_GAUGED_MS, _UNGAUGED_MS = 24 * HOUR_MS, 3 * HOUR_MS
-_HEEL_STEPS = 6  # And how often while a tank fills from empty to full.
+_GAUGED_MS, _UNGAUGED_MS = 48 * HOUR_MS, 3 * HOUR_MS
+_HEEL_STEPS = 4  # And how often while a tank fills from empty to full.
 _DENSITY_PER_K = -0.71
 
 
@@ -239,6 +239,8 @@ class Tracker:
         """Works out all that holds for the present batch, so that a reading need not."""
         self._timeline = self._new_timeline()
         outlook = self._estimator.outlook(self._timeline, time_ms + 1)
+        # Drift is counted to the end of the period, so that it does not matter when this is done.
+        outlook = outlook.days_later(-time_ms % _GAUGED_MS / DAY_MS)
         if self._detector.suspected:
             outlook = outlook.after_unseen_load()
         self._for_batch = self._estimator.given(outlook, follows=True)

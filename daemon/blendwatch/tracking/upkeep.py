@@ -10,7 +10,7 @@ from blendwatch.calibration import epochs, samples
 from blendwatch.calibration.records import from_json, to_json
 from blendwatch.calibration.timelines import REMEMBERED_BATCHES, loads_since, stored_batches
 from blendwatch.errors import InputError
-from blendwatch.estimate import Budget, Calibration
+from blendwatch.estimate import Budget
 from blendwatch.estimate.batches import Batch
 from blendwatch.estimate.calibration import MODEL_VERSION
 from blendwatch.estimate.flags import INVALIDATING
@@ -50,7 +50,11 @@ class Trackers:
         self._outdated: set[str] = set()  # Their calibrations are of an earlier version.
         self._unread: set[str] = set()  # Their evidence has yet to be taken up.
         self._past = {tank_id: self._present(tank_id) for tank_id in past}
-        self._before_past = lab.evidence_revision(db) if past else ()
+        self._last_sample = lab.evidence_revision(db)[1] if past else 0
+        for tank_id, (time_ms, number) in self._past.items():
+            if number != epochs.UNCALIBRATED_ID:
+                why = "The samples are set aside while earlier history is replayed."
+                epochs.set_aside(site, db, tank_id, AUTHOR, time_ms, why)
         self.configure(site)
 
     def __getitem__(self, tank_id: str) -> Tracker:
@@ -101,7 +105,7 @@ class Trackers:
             for tank_id, (time_ms, number) in self._past.items():
                 if self[tank_id].calibration.id is not None:
                     why = "A replay of earlier history has ended."
-                    calibration.rollback(self.site, self._db, tank_id, AUTHOR, time_ms, number, why)
+                    epochs.restore(self.site, self._db, tank_id, AUTHOR, time_ms, number, why)
             return self._save(self._trackers)
         return []
 
@@ -139,8 +143,8 @@ class Trackers:
             newest = calibration.history(db, tank_id, limit=1)
             if newest and newest[0].calibration.model_version < MODEL_VERSION:
                 self._outdated.add(tank_id)
-            after = self._before_past if tank_id in self._past else (0, 0)
-            _read_evidence(self.site, db, tank_id, self[tank_id], now_ms, *after[:2])
+            after = self._last_sample if tank_id in self._past else 0
+            _read_evidence(self.site, db, tank_id, self[tank_id], now_ms, after)
             self._unread.remove(tank_id)
 
     def _save(self, tank_ids: Iterable[str]) -> list[tuple[str, Batch]]:
@@ -162,7 +166,7 @@ class Trackers:
 
     def _renew_one(self, now_ms: int) -> None:
         """One tank at a time, so that a large site's turns are spread out."""
-        if outdated := self._outdated & self._trackers.keys() - self._past.keys():
+        if outdated := self._outdated & self._trackers.keys():
             tank_id, why = min(outdated), "The same evidence, fitted by this version's model."
             epochs.renew(self.site, self._db, tank_id, AUTHOR, now_ms, why)
             self._outdated.remove(tank_id)
@@ -207,13 +211,10 @@ def _read_evidence(
     tank_id: str,
     tracker: Tracker,
     now_ms: int,
-    after_calibration: int = 0,
     after_sample: int = 0,
 ) -> None:
-    """Calibrations and samples up to the two ids are of a later time, and left out."""
+    """Samples up to the id `after_sample` are left out."""
     in_force = calibration.in_force(site, db, tank_id)
-    if after_calibration and (in_force.id or 0) <= after_calibration:
-        in_force = Calibration()
     notable = samples.from_rows(
         db, lab.notable_samples(db, tank_id, _NOTABLE_SAMPLES, after_sample)
     )

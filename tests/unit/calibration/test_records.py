@@ -44,15 +44,16 @@ def test_calibration_goes_on_after_a_sample_was_lost_with_a_damaged_store(lab):
     with lab.db.transaction() as transaction:
         transaction.execute("DROP TRIGGER samples_stay")
         transaction.execute("DELETE FROM samples")
-    assert lab.sampled(fuel(7), bx_percent=7.0).record.calibration.blend.samples == 1
+    assert lab.sampled(fuel(7), bx_percent=7.0).record.calibration.bx_samples == 1
     assert lab.reads(fuel(7)).bx_percent == approx(7, abs=0.03)
 
 
 def test_a_rollback_is_a_new_record_with_the_old_figures(lab):
     uncalibrated = lab.reads(fuel(7))
-    lab.sampled(fuel(7), bx_percent=7.0)
+    lab.run(1, fuel(7))
+    lab.sample(0.25, bx_percent=7.0)
     first = lab.reads(fuel(7))
-    lab.sampled(fuel(7), bx_percent=7.6)
+    lab.sample(0.75, bx_percent=7.6)
     second = lab.reads(fuel(7))
     lab.do(rollback)
     assert lab.reads(fuel(7)) == first._replace(calibration=3)
@@ -82,7 +83,6 @@ def test_a_rollback_does_not_bring_back_a_withdrawn_sample(lab):
     [
         ("cell_pf = 50.0", "cell_pf = 50.5", False),
         ("stray_pf = 1.2", "stray_pf = 2.0", False),
-        ("[fuels.winter]", '[fuels.winter]\ncoefficients = "table-5"', False),
         ("rapeseed", "palm", True),
         ("835.0", "830.0", True),
     ],
@@ -110,6 +110,7 @@ def test_a_change_that_no_calibration_rests_on_is_not_flagged(lab):
     cell_pf, stray_pf = (change.after for change in record.effect)
     lab.edit("cell_pf = 50.0, stray_pf = 1.2", f"cell_pf = {cell_pf}, stray_pf = {stray_pf}")
     lab.edit("cloud_point_c", "viscosity_40c_mm2_s = 3.1, cloud_point_c")
+    lab.edit("[fuels.winter]", '[fuels.winter]\ncoefficients = "physical"')
     lab.edit("winter", "summer")
     assert lab.reads(fuel(7)).flags == ()
 
@@ -124,17 +125,18 @@ def test_a_restart_for_another_cell_forgets_its_constants_and_keeps_the_probe(la
     assert (seen.permittivity, seen.temperature_c, seen.flags) == (2.3, 30, ("uncalibrated",))
 
 
-def test_records_stored_in_format_1_are_read_with_the_same_figures(lab):
+def test_records_stored_in_format_1_are_fitted_again_from_their_samples(lab):
     stored = json.loads(Path(__file__).with_name("format_1.json").read_text())
     with lab.db.transaction() as transaction:
         for table, row in stored.items():
             cells = [json.dumps(v) if isinstance(v, dict | list) else v for v in row.values()]
             marks = ", ".join("?" * len(row))
             transaction.execute(f"INSERT INTO {table} ({', '.join(row)}) VALUES ({marks})", cells)
-    for _ in ("as stored", "fitted again from its evidence"):
+    for _ in ("in memory", "as a new record"):
         seen = lab.reads(fuel(7, 11))
         assert (seen.bx_percent, seen.flags) == (approx(7, abs=0.05), ())
-        assert (seen.density_15c_kg_m3, seen.cloud_point_c) == approx((839, -10), abs=0.1)
+        assert seen.density_15c_kg_m3 == approx(839, abs=0.1)
+        assert seen.cloud_point_c == approx(-10, abs=0.5)
         assert seen.temperature_c == 10.8
         assert lab.statuses() == ["used"]
         lab.do(refit)

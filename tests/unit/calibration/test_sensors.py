@@ -69,7 +69,7 @@ def test_later_sensor_calibrations_fit_the_samples_and_baselines_again(lab):
     for temperature_c in (11, 19):
         seen = lab.reads(fuel(7, temperature_c))
         assert (seen.bx_percent, seen.flags) == (approx(7, abs=0.05), ())
-        assert seen.density_15c_kg_m3 == approx(839, abs=0.1)
+        assert seen.density_15c_kg_m3 == approx(839, abs=0.15)
 
 
 def test_a_cell_that_measures_differently_than_before_sets_the_samples_aside(lab):

@@ -15,18 +15,28 @@ def slope_per_k(lab):
     return rate.per_k / 50
 
 
-def test_three_samples_and_a_measured_slope_hold_in_other_weather(lab):
-    lab.run(168, lambda hour: fuel(7, daily(hour)))
-    for hour in (12, 60, 108):
+@pytest.mark.parametrize("per_k", [-1.3e-3, -4e-3])
+def test_three_samples_and_a_measured_slope_hold_in_other_weather(lab, per_k):
+    def steep(celsius):
+        return fuel(7, celsius, diesel=2.14 + (per_k + 1.3e-3) * (celsius - 15))
+
+    lab.run(72, lambda hour: steep(daily(hour)))
+    for hour in (48, 60, 72):
         lab.sample(hour, bx_percent=7.0)
-    before = lab.reads(fuel(7, 3))
+    before = lab.reads(steep(3))
     record = lab.do(calibrate_temperature)
-    after = lab.reads(fuel(7, 3))
-    assert abs(before.bx_percent - 7) > 2
-    assert (after.bx_percent, after.quality) == (approx(7, abs=0.1), "good")
-    assert 0.4 <= after.bx_uncertainty_percent <= 0.7
-    assert "-0.00130" in record.summary
+    after = lab.reads(steep(3))
+    assert (after.bx_percent, after.quality) == (approx(7, abs=0.15), "good")
+    assert after.bx_uncertainty_percent < before.bx_uncertainty_percent
+    assert f"{per_k:.5f}" in record.summary
     assert "-3.70 m/s" in record.summary
+
+
+def test_the_papers_model_stays_as_published_whatever_slope_is_measured(lab):
+    lab.run(72, lambda hour: fuel(7, daily(hour)))
+    before = lab.reads(fuel(7, 30))
+    lab.do(calibrate_temperature)
+    assert lab.reads(fuel(7, 30)).bx_percent == before.bx_percent
 
 
 @pytest.mark.parametrize("pumping_h", [0.01, 2.0])
@@ -99,14 +109,12 @@ def test_it_declines_with_the_reason_and_changes_nothing(lab, hours, source, rea
     assert calibration.revision(lab.db) == 0
 
 
-def test_a_new_base_fuel_keeps_the_slope_with_less_trust_and_not_the_history(lab):
+def test_a_new_base_fuel_keeps_the_slope_however_often_and_not_the_history(lab):
     lab.run(72, lambda hour: fuel(7, daily(hour)))
-    lab.sample(12, bx_percent=7.0)
-    lab.do(calibrate_temperature)
-    before = lab.reads(fuel(7, 0))
-    lab.sampled(fuel(7, diesel=2.11), bx_percent=7.0, new_fuel=True)
-    after = lab.reads(fuel(7, 0, diesel=2.11))
-    assert abs(after.bx_percent - 7) < after.bx_uncertainty_percent / 2
-    assert before.bx_uncertainty_percent < after.bx_uncertainty_percent < 1
+    measured = lab.do(calibrate_temperature).evidence.slope
+    for diesel in (2.11, 2.14, 2.11):
+        record = lab.sampled(fuel(7, diesel=diesel), bx_percent=7.0, new_fuel=True).record
+    assert record.evidence.slope == measured
+    assert lab.reads(fuel(7, 0, diesel=2.11)).bx_percent == approx(7, abs=0.2)
     with pytest.raises(Declined, match="0 hours"):
         lab.do(calibrate_temperature)

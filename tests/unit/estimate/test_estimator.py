@@ -10,7 +10,8 @@ from pytest import approx
 from blendwatch import calibration
 from blendwatch.errors import InputError
 from blendwatch.estimate import FLAGS, Estimator
-from blendwatch.reading import DECIMALS, Estimate, Raw
+from blendwatch.quantities import QUANTITIES
+from blendwatch.reading import Estimate, Raw
 from blendwatch.site.fuels import Fuel
 from support.lab import Lab, daily, fuel
 
@@ -25,8 +26,10 @@ alcohol = { name = "Ethanol", mass_percent = 5, vent_diameter_mm = 50, vent_leng
 
 
 def blend(bx, temperature_c, **more):
-    kelvin = temperature_c + 273.15
+    """By the paper's model, which below 298 K goes on with a diesel's and an ester's slopes."""
+    kelvin, colder = max(temperature_c + 273.15, 298.0), max(24.85 - temperature_c, 0)
     permittivity = 3.30737 - 3.93336e-3 * kelvin + (2.30867e-2 - 3.96618e-5 * kelvin) * bx
+    permittivity += colder * (0.0014 + 0.0036 * bx / 100)
     return Raw(capacitance_pf=permittivity, probe_c=temperature_c, **more)
 
 
@@ -70,16 +73,16 @@ def test_what_is_left_out_of_a_fuel_widens_its_uncertainties():
     assert typical.cloud_point_uncertainty_k > known.cloud_point_uncertainty_k
 
 
-def test_uncertainty_grows_below_the_published_range_and_is_flagged():
+def test_uncertainty_grows_away_from_the_published_range_which_is_flagged():
     seen = [Estimator(Fuel()).estimate(blend(7, celsius)) for celsius in (35, 26, 15, 5, -10)]
     widths = [each.bx_uncertainty_percent for each in seen]
-    assert widths == sorted(set(widths))
+    assert widths[0] < widths[1] and widths[-2] < widths[-1]
     assert ["extrapolated" in each.flags for each in seen] == [False, False, True, True, True]
 
 
 def test_bx_is_not_clamped_but_what_follows_from_it_is():
-    lean, neat = (Estimator(CERTIFIED).estimate(blend(bx, 15)) for bx in (-12, 118))
-    assert (lean.bx_percent, neat.bx_percent) == (-12, 118)
+    lean, neat = (Estimator(CERTIFIED).estimate(blend(bx, 15)) for bx in (-6, 112))
+    assert (lean.bx_percent, neat.bx_percent) == (-6, 112)
     assert (lean.density_15c_kg_m3, neat.density_15c_kg_m3) == (835, 885)
     assert (lean.cloud_point_c, neat.cloud_point_c) == (-15, 13)
 
@@ -117,9 +120,10 @@ def test_what_is_not_fuel_is_bad_and_keeps_only_what_was_measured(
     assert Estimator(Fuel()).budget(raw) is None
 
 
-def test_an_acquisition_flag_makes_a_good_reading_uncertain_and_appears_once(calibrated):
-    assert calibrated.estimate(fuel())[-3:-1] == ("good", ())
-    assert calibrated.estimate(fuel(), ("frozen",))[-3:-1] == ("uncertain", ("frozen",))
+def test_an_acquisition_flag_lowers_the_quality_and_appears_once(calibrated):
+    for flags, quality in (((), "good"), (("level_fault",), "uncertain"), (("frozen",), "bad")):
+        seen = calibrated.estimate(fuel(), flags)
+        assert (seen.quality, seen.flags) == (quality, flags)
     assert calibrated.estimate(Raw(probe_c=5), ("permittivity_fault",)).flags == (
         "permittivity_fault",
     )
@@ -153,20 +157,24 @@ def anything(low, high):
 @given(st.tuples(st.floats(85, 230) | anything(0, 300), *[anything(-60, 110)] * 5), st.data())
 def test_no_raw_sample_raises_or_gives_nan(calibrated, first, data):
     rest = [data.draw(anything(900, 1900)) for _ in range(3)]
+    rest += [data.draw(anything(600, 1100)) for _ in range(3)]
     seen = calibrated.estimate(Raw(*first, *rest))
     json.dumps(seen, allow_nan=False)
     assert set(seen.flags) <= set(FLAGS)
     assert (seen.quality == "bad") == (seen.bx_percent is None)
-    for name, decimals in DECIMALS.items():
-        value = getattr(seen, name)
+    for name, quantity in QUANTITIES.items():
+        value, decimals = getattr(seen, name), quantity.decimals
         assert value is None or (type(value) is float and abs(value) * 10**decimals < 2**63)
         assert value is None or "uncertainty" not in name or value > 0
 
 
 @given(st.floats(1.81, 4.4), st.floats(-49, 99))
 def test_more_permittivity_is_always_more_biodiesel(calibrated, permittivity, temperature_c):
-    bx = calibrated.estimate_columns([permittivity, permittivity + 0.001], temperature_c)
-    assert bx["bx_percent"][0] < bx["bx_percent"][1]
+    lean, rich = (
+        calibrated.figures(Raw(50 * each + 1.2, probe_c=temperature_c))["bx_percent"]
+        for each in (permittivity, permittivity + 0.001)
+    )
+    assert lean < rich
 
 
 def test_columns_agree_with_single_readings(calibrated):
@@ -174,16 +182,24 @@ def test_columns_agree_with_single_readings(calibrated):
     permittivity = np.r_[random.uniform(0.5, 5, 300), random.uniform(2.2, 2.25, 300), 80, np.nan]
     temperature_c = np.r_[np.nan, random.uniform(-60, 110, 299), random.uniform(5, 25, 302)]
     sound = 1392 - 3.7 * (temperature_c - 15) + random.choice([0, 20, -900, np.nan], 602)
+    density = 840 - 0.7 * (temperature_c - 15) + random.choice([0, -20, -900, np.nan], 602)
     for estimator in (calibrated, Estimator(Fuel())):
-        columns = estimator.estimate_columns(permittivity, temperature_c, sound)
-        assert list(columns) == list(Estimate._fields[:-1])
+        columns = estimator.estimate_columns(permittivity, temperature_c, sound, density)
+        assert set(columns) == set(Estimate._fields) - {"calibration"}
         for row in range(602):
             capacitance_pf = permittivity[row] * estimator.cell_pf + estimator.stray_pf
             one = estimator.estimate(
-                Raw(capacitance_pf, probe_c=temperature_c[row], sound_m_s=sound[row])
+                Raw(
+                    capacitance_pf,
+                    probe_c=temperature_c[row],
+                    sound_m_s=sound[row],
+                    density_meter_kg_m3=density[row],
+                )
             )
             cells = [column[row] for column in columns.values()]
-            assert [None if cell != cell else cell for cell in cells] == list(one[:-1])
+            assert [None if cell != cell else cell for cell in cells] == [
+                getattr(one, name) for name in columns
+            ]
     assert len(set(calibrated.estimate_columns(permittivity, temperature_c, sound)["flags"])) > 8
 
 
@@ -195,7 +211,7 @@ def test_no_rows_give_empty_columns():
     ("raw", "largest"),
     [
         (fuel(25), "blend_response"),
-        (fuel(7, diesel_m_s=1370), "other_fuel"),
+        (fuel(7, diesel_m_s=1375), "witness"),
         (fuel(7, loss=0.02), "contamination"),
         (fuel(7, capacitance_scatter_pf=0.5), "noise"),
     ],
@@ -241,3 +257,31 @@ def test_a_profile_gives_the_cloud_point_by_the_chosen_solid_model(model, kelvin
     assert Estimator(ester).estimate(blend(100, 30)).cloud_point_c == approx(
         kelvin - 273.15, abs=0.1
     )
+
+
+@pytest.mark.parametrize("celsius", [-5.0, 15.0, 40.0])
+def test_the_physical_model_takes_its_diesel_from_the_measured_density(celsius):
+    # Clausius-Mossotti with 0.335 cm3/g, for a B0 of 815 kg/m3 where the certificate says 835.
+    density = 815.0 - 0.73 * (celsius - 15)
+    permittivity = (1 + 2 * 0.335e-3 * density) / (1 - 0.335e-3 * density)
+    physical = Estimator(CERTIFIED.model_copy(update={"coefficients": "physical"}))
+    raw = Raw(permittivity, probe_c=celsius)
+    assert physical.estimate(raw).bx_percent == approx(-3.8, abs=0.4)
+    assert physical.estimate(raw._replace(density_meter_kg_m3=density)).bx_percent == approx(
+        0, abs=0.3
+    )
+
+
+def test_a_density_that_no_fuel_has_is_a_fault_and_is_not_used(calibrated):
+    seen, plain = (calibrated.estimate(fuel(density_meter_kg_m3=each)) for each in (1.2, None))
+    assert (seen.flags, seen.bx_percent) == (("density_fault",), plain.bx_percent)
+
+
+def test_in_arctic_diesel_the_uncertainty_reaches_to_where_the_esters_own_wax_would_form():
+    arctic = Fuel.model_validate(
+        {"diesel": {"cloud_point_c": -40.0}, "biodiesel": {"feedstock": "soy"}}
+    )
+    seen = Estimator(arctic).estimate(blend(7, 30))
+    assert seen.cloud_point_c == approx(-31, abs=1)
+    # Soy's 0.4 % of C22:0 is 0.00017 of the blend's moles, and melts at 326.45 K with 80.8 kJ/mol.
+    assert seen.cloud_point_c + seen.cloud_point_uncertainty_k > -20.2

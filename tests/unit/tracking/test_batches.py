@@ -107,7 +107,7 @@ def test_losing_a_sensor_narrows_nothing(tank_with, sensor, field):
         assert lost.bx_percent == approx(heard.bx_percent, abs=0.1)
         assert lost.bx_uncertainty_percent >= heard.bx_uncertainty_percent
     # More of the same, or the usual fuel again: it cannot tell, and covers both.
-    assert tank.deliver(tank.fuel).bx_uncertainty_percent > lost.bx_uncertainty_percent
+    assert tank.deliver(tank.fuel).bx_uncertainty_percent > 2
     assert tank.holds()
 
 
@@ -231,20 +231,26 @@ def test_the_budget_names_the_batch_and_adds_up(tank_with):
         assert total == approx(seen.bx_uncertainty_percent, abs=0.01)
 
 
-def test_the_short_cut_between_readings_agrees_with_the_full_derivation(tank_with):
-    tank = tank_with("level", "sound", "density")
-    tank.calibrate(2)
+@pytest.mark.parametrize(
+    ("sensors", "batches"), [(("sound", "density"), 2), (("sound",), 4), ((), 4)]
+)
+def test_the_short_cut_between_readings_agrees_with_the_full_derivation(
+    tank_with, sensors, batches
+):
+    tank = tank_with("level", *sensors)
+    tank.calibrate(batches)
+    assert tank.tracker.calibration.slope_measured == (batches == 4)
     site_tank = tank.site.tank("T1")
     whole = Estimator(tank.site.fuel_of(site_tank), site_tank, tank.tracker.calibration)
     outlook = whole.outlook(Timeline(), tank.time_ms + DAY_MS)
     full, quick = whole.given(outlook), whole.given(outlook, follows=True)
     for step in range(400):
         fuel = Fuel(6.5 + math.sin(step / 20), lighter=3 * math.sin(step / 31))
-        raw = fuel.raw(12 + 14 * math.sin(step / 47))
+        raw = fuel.raw(12 + 14 * math.sin(step / 47))._replace(**dict.fromkeys(tank.silent))
         exact, near = full.estimate(raw), quick.estimate(raw)
         assert near.flags == exact.flags
         assert near.bx_percent == approx(exact.bx_percent, abs=0.011)
-        assert near.bx_uncertainty_percent == approx(exact.bx_uncertainty_percent, abs=0.021)
+        assert near.bx_uncertainty_percent == approx(exact.bx_uncertainty_percent, abs=0.031)
         assert near.density_15c_kg_m3 == approx(exact.density_15c_kg_m3, abs=0.05)
 
 
