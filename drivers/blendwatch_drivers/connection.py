@@ -19,6 +19,8 @@ _FIRST_BACKOFF_S = 0.25
 
 
 class Connection:
+    """The driver in use for one instrument, which is replaced after each fault."""
+
     def __init__(
         self,
         driver: type[Driver],
@@ -77,6 +79,7 @@ class Connection:
         try:
             link = self._open_link()
             driver = self._driver_class(link, self._options)
+            driver.wake()
             self._identify(driver)
             driver.configure()
             self._verify(driver)

@@ -8,14 +8,8 @@ from typing import Any, ClassVar
 
 from pydantic import BaseModel
 
-from blendwatch_drivers.errors import (
-    BadValue,
-    LinkFault,
-    NoReply,
-    excerpt,
-    setting_lost,
-    unreadable,
-)
+from blendwatch_drivers.errors import BadValue, setting_lost, unreadable
+from blendwatch_drivers.identity import IdentityQuery
 from blendwatch_drivers.link import Link
 from blendwatch_drivers.options import DriverOptions
 from blendwatch_drivers.values import Quantity, Request, Sample
@@ -24,11 +18,12 @@ AnyOptions = Mapping[str, Any] | BaseModel | None
 
 SWEEP_HZ = (1e3, 1e4, 1e5)
 
-_SOME_IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*")
-
 
 class Driver(ABC):
-    """Lives for one connection, so nothing it remembers can outlast a fault."""
+    """One instrument's commands and replies.
+
+    A driver lives for one connection, so nothing it remembers can outlast a fault.
+    """
 
     name: ClassVar[str]
     summary: ClassVar[str]
@@ -41,6 +36,8 @@ class Driver(ABC):
     model: ClassVar[str]
     """A regular expression that the reply to *IDN? must contain, in any case."""
     terminator: ClassVar[bytes] = b"\n"
+    skips_chatter: ClassVar[bool] = False
+    """Let the link find out whether the instrument echoes or prompts, and skip that."""
     reading_s: ClassVar[float] = 0.1
     free_running: ClassVar[bool] = False
     """The next reading may have begun before a change of frequency or switch position."""
@@ -48,6 +45,7 @@ class Driver(ABC):
 
     expansion_per_k = 0.0
     reference_c = 20.0
+    _line_is_known = False
 
     def __init__(self, link: Link, options: Any) -> None:
         self.link = link
@@ -102,6 +100,9 @@ class Driver(ABC):
         """How long this switch adds to each measurement through it."""
         return 0.0
 
+    def wake(self) -> None:  # noqa: B027
+        """On connecting, end whatever would keep the instrument from giving its identity."""
+
     def identify(self) -> str:
         """Check who is there, and get in step by skipping all that precedes the answer."""
         named = getattr(self.options, "identity", None)
@@ -124,6 +125,9 @@ class Driver(ABC):
     def confirm(self) -> None:  # noqa: B027
         """After a run of readings, raise LinkFault if a restart could have spoilt them."""
 
+    def confirm_step(self) -> None:  # noqa: B027
+        """After a step in the value, raise LinkFault if a changed setting could be the cause."""
+
     def tune(self, request: Request, frequency_hz: float | None) -> float | None:
         """Set a meter's test frequency (None: its main one), and return the one in force."""
         return None
@@ -140,22 +144,11 @@ class Driver(ABC):
         raise NotImplementedError
 
     def find_identity(self, query: str, model: str) -> str:
-        self.link.discard()
-        self.link.write(query)
-        line = ""
-        try:
-            while not _SOME_IDENTITY.fullmatch(line):
-                line = self.link.read_line()
-                if line.isascii() and line.isprintable() and re.search(model, line, re.IGNORECASE):
-                    return line
-        except NoReply:
-            if not line:
-                raise
-        raise LinkFault(
-            f"wrong instrument: {query} was answered by {excerpt(line)}",
-            f"Check that the resource leads to the instrument meant for {self.name}, and on a "
-            "serial line the baud rate.",
-        )
+        asking = IdentityQuery(self.link, query, model, self.name)
+        if self._line_is_known or not self.skips_chatter:
+            return asking.ask()
+        self._line_is_known = True
+        return asking.ask_twice()
 
     def expect(self, query: str, wanted: str | float) -> None:
         """Read one setting back."""
@@ -163,8 +156,8 @@ class Driver(ABC):
         if not same_setting(found, wanted):
             raise setting_lost(query, found, wanted)
 
-    def wait_until_done(self) -> None:
-        reply = self.link.query("*OPC?")
+    def wait_until_done(self, query: str = "*OPC?") -> None:
+        reply = self.link.query(query)
         if reply not in ("1", "+1"):
             raise unreadable(reply, "*OPC?")
 

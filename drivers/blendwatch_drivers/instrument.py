@@ -11,15 +11,12 @@ from blendwatch_drivers.driver import AnyOptions, Driver
 from blendwatch_drivers.errors import BadValue, LinkFault
 from blendwatch_drivers.health import LINK, Findings, Health, Subject
 from blendwatch_drivers.history import History
-from blendwatch_drivers.link import Link, Trace, check_resource, open_port
+from blendwatch_drivers.link import Link, Port, Trace, check_resource, open_port
 from blendwatch_drivers.registry import driver_class
-from blendwatch_drivers.sampling import check_plausible, take
-from blendwatch_drivers.values import Measurement, Request, Sample
+from blendwatch_drivers.sampling import agree, check_plausible, take
+from blendwatch_drivers.values import SCALES, Measurement, Request, Sample
 
 Result = TypeVar("Result")
-
-# The levels of an idle tank stay the same for weeks, so they are never called frozen.
-_STEADY = ("level_mm", "water_level_mm")
 
 
 class InstrumentError(Exception):
@@ -58,12 +55,10 @@ class Instrument:
         self.resource = resource
         self._class = driver_class(driver)
         self._options = self._class.parse_options(options)
-        self._connection = Connection(
-            self._class,
-            self._options,
-            lambda: Link(open_port(resource, backend, timeout_s, self._options), timeout_s, trace),
-            max_backoff_s,
-        )
+        self._timeout_s = timeout_s
+        self._backend = backend
+        self._trace = trace
+        self._connection = Connection(self._class, self._options, self._open_link, max_backoff_s)
         self._findings = Findings()
         self._checked: set[Request] = set()
         self._histories: dict[tuple[Subject, float | None], History] = defaultdict(History)
@@ -121,6 +116,12 @@ class Instrument:
         """Release the link. A later measurement opens it again."""
         self._connection.close()
 
+    def _open_port(self) -> Port:
+        return open_port(self.resource, self._backend, self._timeout_s, self._options)
+
+    def _open_link(self) -> Link:
+        return Link(self._open_port(), self._timeout_s, self._trace)
+
     def _check(self, request: Request) -> None:
         if request not in self._checked:
             try:
@@ -160,7 +161,7 @@ class Instrument:
         sweep = {}
         if request.sweep:
             sweep = self._sweep(driver, request, subject, {frequency_hz: sample.value})
-        frozen = request.quantity not in _STEADY and history.frozen(
+        frozen = not SCALES[request.quantity].steady and history.frozen(
             self._options.frozen_after_s, monotonic()
         )
         if frozen:
@@ -194,6 +195,8 @@ class Instrument:
             driver.confirm()  # a meter that restarted in another function must be set up again
             raise
         driver.confirm()
+        if history.last is not None and not agree(quantity, sample, history.last):
+            driver.confirm_step()
         history.add(sample, monotonic())
         return sample, scatter
 

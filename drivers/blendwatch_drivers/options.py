@@ -18,6 +18,7 @@ Parity = Annotated[Literal["none", "odd", "even"], Field(description="Serial par
 FlowControl = Annotated[
     Literal["none", "xon_xoff", "rts_cts"], Field(description="Serial flow control.")
 ]
+Pause = Annotated[float, Field(ge=0, le=10, description="Silence before each command.")]
 Command = Annotated[str, Field(pattern=r"^[ -~]*$", max_length=1000)]
 
 # A coarse instrument on a still tank repeats itself for a long time in good health.
@@ -26,18 +27,29 @@ COARSE_FROZEN_S = 86400.0
 
 
 class Table(BaseModel):
+    """A table of options, which refuses keys that it does not know."""
+
     model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
 
 
 class DriverOptions(Table):
+    """The options that every driver has."""
+
     frozen_after_s: FrozenAfter = FINE_FROZEN_S
     verify_every_s: float = Field(
         60.0, ge=0, le=86400, description="How often identity and all settings are read back."
     )
+    gpib_address: int | None = Field(
+        None,
+        ge=0,
+        le=30,
+        description="Behind a Prologix adapter, the instrument's address; by default the one "
+        "that the adapter is set to.",
+    )
 
 
 class NumberedOptions(DriverOptions):
-    """For instruments whose identity holds a serial number."""
+    """Options for instruments whose identity holds a serial number."""
 
     identity: str | None = Field(
         None,
@@ -54,7 +66,7 @@ class NumberedOptions(DriverOptions):
 
 
 class SerialOptions(DriverOptions):
-    """The line settings apply to ASRL resources only."""
+    """Options for instruments with a serial port. They apply to ASRL resources only."""
 
     baud_rate: BaudRate = 9600
     data_bits: DataBits = 8

@@ -19,6 +19,7 @@ _BUILT_IN = {
     "valeport-minisvs": "ultrasonic.valeport:ValeportMiniSVS",
     "rigol-ds1000z": "ultrasonic.rigol:RigolDS1000Z",
     "keysight-infiniivision": "ultrasonic.keysight:KeysightInfiniiVision",
+    "veeder-root-tls": "gauges.veeder_root:VeederRootTls",
     "scpi": "generic.scpi:Scpi",
     "modbus": "generic.modbus:Modbus",
 }

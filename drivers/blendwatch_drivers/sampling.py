@@ -3,35 +3,17 @@
 from collections.abc import Callable
 from math import fsum, sqrt
 from statistics import median
-from typing import NamedTuple
 
 from blendwatch_drivers.errors import BadValue
-from blendwatch_drivers.values import Quantity, Sample
+from blendwatch_drivers.values import SCALES, Quantity, Sample, Scale
 
-
-class _Scale(NamedTuple):
-    low: float
-    high: float
-    step: float
-    """A change too small to matter; for capacitance, as a fraction of the value."""
-
-
-_SCALES = {
-    "capacitance_pf": _Scale(0.1, 1e6, 5e-4),
-    "temperature_c": _Scale(-80.0, 200.0, 0.1),
-    "sound_speed_m_s": _Scale(500.0, 2500.0, 0.3),
-    "level_mm": _Scale(-1000.0, 100_000.0, 5.0),
-    "density_kg_m3": _Scale(500.0, 1200.0, 0.2),
-    "water_level_mm": _Scale(-1000.0, 100_000.0, 2.0),
-}
-_DISSIPATION = _Scale(-0.1, 100.0, 5e-4)
-
+_DISSIPATION = Scale(-0.1, 100.0, 5e-4, "dissipation")
 _SIGMA_PER_MAD = 1.4826  # for a normal distribution
 
 
 def check_plausible(quantity: Quantity, sample: Sample) -> Sample:
     """Fault codes parse as good numbers, so no value is taken on trust. NaN fails too."""
-    low, high, _ = _SCALES[quantity]
+    low, high = SCALES[quantity][:2]
     value, dissipation = sample
     if not low <= value <= high:
         found = f"{quantity} = {value:g} is outside {low:g} to {high:g}"
@@ -51,28 +33,30 @@ def take(
     it agrees with the previous value or with a second reading; otherwise three are voted on.
     """
     samples = [read()]
-    if repeats == 1 and previous is not None and _agree(quantity, samples[0], previous):
+    if repeats == 1 and previous is not None and agree(quantity, samples[0], previous):
         return samples[0], None
     samples += [read() for _ in range(max(repeats, 2) - 1)]
-    if len(samples) == 2 and not _agree(quantity, *samples):
+    if len(samples) == 2 and not agree(quantity, *samples):
         samples.append(read())
     values = [sample.value for sample in samples]
-    losses = [sample.dissipation for sample in samples if sample.dissipation is not None]
+    dissipations = [sample.dissipation for sample in samples if sample.dissipation is not None]
     if repeats == 1:
-        return Sample(median(values), median(losses) if losses else None), None
+        return Sample(median(values), median(dissipations) if dissipations else None), None
     kept = _without_outliers(values, _step(quantity, median(values)))
     mean = _mean(kept)
     scatter = sqrt(fsum((value - mean) ** 2 for value in kept) / (len(kept) - 1) / len(kept))
-    loss = _mean(_without_outliers(losses, _DISSIPATION.step)) if losses else None
-    return Sample(mean, loss), scatter
+    if not dissipations:
+        return Sample(mean), scatter
+    return Sample(mean, _mean(_without_outliers(dissipations, _DISSIPATION.step))), scatter
 
 
 def _step(quantity: Quantity, value: float) -> float:
-    step = _SCALES[quantity].step
-    return step * value if quantity == "capacitance_pf" else step
+    scale = SCALES[quantity]
+    return scale.step * value if scale.relative else scale.step
 
 
-def _agree(quantity: Quantity, one: Sample, other: Sample) -> bool:
+def agree(quantity: Quantity, one: Sample, other: Sample) -> bool:
+    """Whether two readings differ by too little to matter."""
     return (
         abs(one.value - other.value) <= _step(quantity, one.value)
         and abs((one.dissipation or 0.0) - (other.dissipation or 0.0)) <= _DISSIPATION.step

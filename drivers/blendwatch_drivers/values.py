@@ -12,6 +12,31 @@ Quantity = Literal[
     "water_level_mm",
 ]
 
+
+class Scale(NamedTuple):
+    """What is believable of a quantity, in its own unit."""
+
+    low: float
+    high: float
+    step: float
+    """A change too small to matter."""
+    channel: str
+    """Its name on the simulated `scpi` and `modbus` transmitters."""
+    relative: bool = False
+    """The step is a fraction of the value."""
+    steady: bool = False
+    """It may stay the same for weeks in an idle tank, so it is never called frozen."""
+
+
+SCALES: dict[Quantity, Scale] = {
+    "level_mm": Scale(-1000.0, 100_000.0, 5.0, "level", steady=True),
+    "temperature_c": Scale(-80.0, 200.0, 0.1, "temperature"),
+    "sound_speed_m_s": Scale(500.0, 2500.0, 0.3, "sound"),
+    "capacitance_pf": Scale(0.1, 1e6, 5e-4, "capacitance", relative=True),
+    "density_kg_m3": Scale(500.0, 1200.0, 0.2, "density"),
+    "water_level_mm": Scale(-1000.0, 100_000.0, 2.0, "water", steady=True),
+}
+
 MAX_REPEATS = 1000
 
 

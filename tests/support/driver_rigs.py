@@ -29,6 +29,7 @@ REQUESTS = {
     "valeport-minisvs": [Request("sound_speed_m_s")],
     "rigol-ds1000z": [Request("sound_speed_m_s", "1"), Request("sound_speed_m_s", "2")],
     "keysight-infiniivision": [Request("sound_speed_m_s", "1"), Request("sound_speed_m_s", "2")],
+    "veeder-root-tls": [Request("level_mm", "1"), Request("density_kg_m3", "2")],
     "scpi": [Request("level_mm"), Request("sound_speed_m_s", "sound")],
     "modbus": [Request("level_mm"), Request("sound_speed_m_s", "sound")],
 }
@@ -39,7 +40,8 @@ PATIENT_S = 30.0
 
 
 class Rig:
-    def __init__(self, bench, name, transport=None, timeout_s=PATIENT_S, **options):
+    def __init__(self, bench, name, transport=None, timeout_s=PATIENT_S, via=None, **options):
+        """`via` takes the simulator, and gives the resource of something put in front of it."""
         self.requests = REQUESTS[name]
         self.count = 0
         self.errors = []
@@ -47,7 +49,7 @@ class Rig:
         self.simulator = bench.add(name, self.truth, transport=transport)
         self.instrument = Instrument(
             name,
-            self.simulator.resource,
+            via(self.simulator) if via else self.simulator.resource,
             options=self.simulator.options | options,
             timeout_s=timeout_s,
             max_backoff_s=0.0,

@@ -37,6 +37,14 @@ def test_check_warns_of_slow_instruments_and_of_a_band_too_narrow(depot):
     assert "6 to 7 %, is narrower than the tank's uncertainty" in said
 
 
+def test_check_says_how_a_strapping_table_was_read(depot):
+    depot.add_tank("T1", settings={"strapping": "T1.csv"})
+    site_file = depot.write()
+    (site_file.parent / "T1.csv").write_text("level_mm,volume_l\n10,0\n1000,5000\n2000,11000\n")
+    said = blendwatch("check", site_file).stdout
+    assert "tanks.T1.strapping: T1.csv covers 10 to 2000 mm, up to 11000 L." in said
+
+
 def test_probe_says_what_answered_and_what_to_check(depot, broker):
     tank = depot.add_tank("T1", permittivity=2.30)
     depot.sections["mqtt"] = {"url": broker.url}

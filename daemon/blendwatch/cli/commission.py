@@ -1,19 +1,14 @@
 """`init`, `check`, `probe` and `drivers`."""
 
 import sys
-from collections import defaultdict
-from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from blendwatch.cli.common import SiteFile, print_table
 from blendwatch.errors import BlendwatchError, InputError
 from blendwatch.text import printable
-
-if TYPE_CHECKING:
-    from blendwatch.site import Site
 
 app = typer.Typer()
 
@@ -40,41 +35,18 @@ def init(
 @app.command()
 def check(site_file: SiteFile) -> None:
     """Validate a site file, without touching any instrument or server."""
-    from blendwatch import calibration
-    from blendwatch.commissioning.review import review
+    from blendwatch.commissioning.check import check_site, strapping_lines
     from blendwatch.site import load_site
-    from blendwatch.store import Database, readings
-    from blendwatch.times import local_date, now
-    from blendwatch.web.access import check_exposure
 
     site = load_site(site_file)
-    _check_routes(site_file, site)
-    with Database(site.data_dir) as db:
-        check_exposure(site, db)
-        latest = readings.latest(db) if db.exists() else {}
-        calibrations = calibration.current(db) if db.exists() else {}
-    places = defaultdict(list)
-    for place, sentence in review(site, local_date(now().wall_ms, site.zone), latest, calibrations):
-        places[sentence].append(place)
+    places = check_site(site_file, site)
+    for line in strapping_lines(site):
+        print(printable(line))
     for sentence, where in places.items():
         print(printable(f"warning: {', '.join(where)}: {sentence}"))
     counts = {"tank": len(site.tanks), "instrument": len(site.instruments), "warning": len(places)}
     summary = ", ".join(f"{n} {noun}{'' if n == 1 else 's'}" for noun, n in counts.items())
     print(f"{site_file} is valid: {summary}.")
-
-
-def _check_routes(site_file: Path, site: "Site") -> None:
-    """Only Apprise knows its URLs, and it is too large to load for every command."""
-    mistakes = []
-    for name, route in site.notify.items():
-        from blendwatch.outputs.notify import check_route
-
-        try:
-            check_route(route)
-        except InputError as error:
-            mistakes.append(f"{site_file}: notify.{name}: {error}")
-    if mistakes:
-        raise InputError("\n".join(mistakes))
 
 
 @app.command()
@@ -83,21 +55,29 @@ def probe(
     trace: Annotated[
         bool, typer.Option("--trace", help="Show the bytes exchanged with the instruments.")
     ] = False,
+    record: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="FILE",
+            help="Save the exchange, without addresses, serial numbers and secrets, for a report.",
+        ),
+    ] = None,
 ) -> None:
     """Try every instrument and destination, and say what to fix."""
-    from blendwatch.commissioning.probe import probe_destinations, probe_instruments
+    from blendwatch.commissioning.probe import probe_site
     from blendwatch.site import load_site
 
     site = load_site(site_file)
     failed = []
-    instruments = probe_instruments(site, _print_bytes if trace else None)
-    for subject, ok, (first, *rest) in chain(instruments, probe_destinations(site)):
+    for subject, ok, (first, *rest) in probe_site(site, _print_bytes if trace else None, record):
         print(printable(f"{'ok' if ok else 'FAILED':7}{subject}: {first}"))
         for line in rest:
             print(printable(f"{'':9}{line}"))
         sys.stdout.flush()
         if not ok:
             failed.append(subject)
+    if record:
+        print(printable(f"Wrote {record}. Read it before you pass it on."))
     if failed:
         raise BlendwatchError(f"Not working: {', '.join(failed)}.")
 

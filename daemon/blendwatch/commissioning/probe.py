@@ -1,57 +1,89 @@
 """Tries each instrument and destination, and says what answered or what to check."""
 
+import json
+import re
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, suppress
+from contextlib import ExitStack, contextmanager, nullcontext, suppress
 from dataclasses import replace
 from functools import partial
+from pathlib import Path
 from typing import NamedTuple
 
-from blendwatch.errors import BlendwatchError
+from blendwatch.errors import InputError
 from blendwatch.monitor.control import StoredView, stored_view
 from blendwatch.monitor.station import measure, open_instrument
+from blendwatch.outputs.probing import probe_destinations
+from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.site import Site
 from blendwatch.site.links import link_groups
-from blendwatch.site.notify import Heartbeat, Route
 from blendwatch.site.sensors import PermittivitySensor, Sensor
 from blendwatch.store import StoreError
-from blendwatch.store.lock import DataLock, InUseError
+from blendwatch.store.lock import DataLock, InUseError, in_use
 from blendwatch.times import now
+from blendwatch.units import Units
 from blendwatch_drivers import Instrument, InstrumentError, Request, driver_class
+from blendwatch_drivers.recording.recorder import FORMAT_KEY, Recorder
 
 Trace = Callable[[str, str, bytes], None]
 
-_UNITS = {
-    "capacitance_pf": "pF",
-    "temperature_c": "C",
-    "sound_speed_m_s": "m/s",
-    "level_mm": "mm",
-    "density_kg_m3": "kg/m3",
-    "water_level_mm": "mm",
-}
-_RAW_FIELDS = {
-    "permittivity": "capacitance_pf",
-    "temperature": "probe_c",
-    "sound": "sound_m_s",
-    "level": "gauge_mm",
-}
+_ROLES = {role.driver_quantity: role for role in SENSOR_ROLES.values()}
+_LIKE_A_PROLOGIX = re.compile(r"::1234::SOCKET$|^ASRL.*prologix", re.IGNORECASE)
+_PROLOGIX_HINT = (
+    "This looks like a Prologix adapter, which passes on no reply under ++auto 0. If so, write "
+    "the resource as PRLGX-TCPIP::host::INTFC or PRLGX-ASRL::path::INTFC."
+)
 
 
 class Finding(NamedTuple):
+    """What came of trying one instrument or destination."""
+
     subject: str
     ok: bool
     lines: list[str]
 
 
-def probe_instruments(site: Site, trace: Trace | None) -> Iterator[Finding]:
+def probe_site(site: Site, trace: Trace | None, record: Path | None) -> Iterator[Finding]:
+    """Each instrument, and then each destination."""
+    try:
+        _, _, health, running = stored_view(site)
+    except StoreError:
+        health, running = None, in_use(site.data_dir)
+    yield from probe_instruments(site, trace, record)
+    yield from map(Finding._make, probe_destinations(site, running, health))
+
+
+def probe_instruments(
+    site: Site, trace: Trace | None, record: Path | None = None
+) -> Iterator[Finding]:
     """A running daemon keeps its links to itself, and what it last saw is reported instead."""
     with DataLock(site.data_dir) as lock:
         try:
             with suppress(StoreError):  # Without a data folder there is no daemon to disturb.
                 lock.hold(patience_s=0.2)
         except InUseError:
+            if record:
+                raise InputError(
+                    "The daemon is running and owns the links. Stop it, then record."
+                ) from None
             yield from _as_the_daemon_sees_them(site, stored_view(site))
-        else:
-            yield from _tried(site, trace)
+            return
+        with _recording_to(record) if record else nullcontext() as recorder:
+            yield from _tried(site, trace, recorder)
+
+
+@contextmanager
+def _recording_to(path: Path) -> Iterator[Recorder]:
+    """It replaces an earlier recording, and no other file."""
+    recorder = Recorder()
+    try:
+        with path.open("a+b") as file:
+            file.seek(0)
+            if (start := file.read(100)) and FORMAT_KEY.encode() not in start:
+                raise InputError(f"{path} exists, and is not a recording. Choose another name.")
+    except OSError as error:
+        raise InputError(f"{path} cannot be written: {error.strerror}.") from None
+    yield recorder
+    path.write_text(json.dumps(recorder.recording(), indent=1) + "\n", encoding="ascii")
 
 
 def _sensors_of(site: Site, instrument: str) -> Iterator[tuple[str, str, Sensor]]:
@@ -61,30 +93,33 @@ def _sensors_of(site: Site, instrument: str) -> Iterator[tuple[str, str, Sensor]
                 yield tank_id, key, sensor
 
 
-def _tried(site: Site, trace: Trace | None) -> Iterator[Finding]:
+def _tried(site: Site, trace: Trace | None, recorder: Recorder | None) -> Iterator[Finding]:
     switches = {s.via for tank in site.tanks.values() for s in tank.sensors.values()}
-    in_use = link_groups(site)
+    used = link_groups(site)
     with ExitStack() as stack:
-        instruments = {
-            name: stack.enter_context(open_instrument(each, trace and partial(trace, name)))
-            for name, each in site.instruments.items()
-        }
+        instruments = {}
+        for name, settings in site.instruments.items():
+            make = partial(recorder.instrument, name) if recorder else Instrument
+            opened = open_instrument(settings, trace and partial(trace, name), make)
+            instruments[name] = stack.enter_context(opened)
         # A switch is known only by the measurements through it, so it comes after its meters.
         for name in sorted(instruments, key=lambda name: name in switches):
             instrument, settings = instruments[name], site.instruments[name]
-            results = [_try_sensor(instruments, *each) for each in _sensors_of(site, name)]
-            if name not in in_use:
-                results = [_try_unused(instrument, settings.driver)]
+            results = [_try_sensor(site, instruments, *each) for each in _sensors_of(site, name)]
+            if name not in used:
+                results = [_try_unused(instrument, settings.driver, site.units)]
             elif not results and instrument.health.category != "ok":
                 results = [(False, instrument.health.message)]
             lines = [f"{settings.driver} at {settings.resource}"]
             if instrument.identity:
                 lines.append(f"answered as {instrument.identity}")
+            elif _LIKE_A_PROLOGIX.search(settings.resource):
+                results.append((True, _PROLOGIX_HINT))
             yield Finding(name, all(ok for ok, _ in results), lines + [text for _, text in results])
 
 
 def _try_sensor(
-    instruments: dict[str, Instrument], tank_id: str, key: str, sensor: Sensor
+    site: Site, instruments: dict[str, Instrument], tank_id: str, key: str, sensor: Sensor
 ) -> tuple[bool, str]:
     try:
         request = replace(sensor.request(), repeats=1)
@@ -92,10 +127,10 @@ def _try_sensor(
     except InstrumentError as error:
         at_switch = sensor.via and error.instrument is instruments[sensor.via]
         return False, f"{tank_id} {key}: {f'{sensor.via}: ' if at_switch else ''}{_told(error)}"
-    return True, f"{tank_id} {key}: {_value_text(sensor, value)}"
+    return True, f"{tank_id} {key}: {_value_text(sensor, value, site.units)}"
 
 
-def _try_unused(instrument: Instrument, driver: str) -> tuple[bool, str]:
+def _try_unused(instrument: Instrument, driver: str, units: Units) -> tuple[bool, str]:
     quantity = driver_class(driver).quantities[0]
     try:
         value = instrument.measure(Request(quantity)).value
@@ -103,15 +138,21 @@ def _try_unused(instrument: Instrument, driver: str) -> tuple[bool, str]:
         if error.link_down:
             return False, f"no tank uses it: {_told(error)}"
         return True, f"no tank uses it, and nothing was measured: {error}"
-    return True, f"no tank uses it: {value:.6g} {_UNITS[quantity]}"
+    return True, f"no tank uses it: {_with_unit(quantity, value, units)}"
 
 
 def _told(error: InstrumentError) -> str:
     return f"{str(error).rstrip('.')}. {error.advice}"
 
 
-def _value_text(sensor: Sensor, value: float) -> str:
-    text = f"{value:.6g} {_UNITS[sensor.quantity]}"
+def _with_unit(quantity: str, value: float, units: Units) -> str:
+    if unit := units.of(quantity):
+        return f"{unit.from_si(value):.6g} {unit.symbol}"
+    return f"{value:.6g} {_ROLES[quantity].unit}"
+
+
+def _value_text(sensor: Sensor, value: float, units: Units) -> str:
+    text = _with_unit(sensor.quantity, value, units)
     if isinstance(sensor, PermittivitySensor):
         permittivity = (value - sensor.stray_pf) / sensor.cell_pf
         text += f", permittivity {permittivity:.3f} by the site file's constants (fuel is 2 to 3.4)"
@@ -132,44 +173,11 @@ def _as_the_daemon_sees_them(site: Site, view: StoredView) -> Iterator[Finding]:
             lines.append(f"answered as {health.identity}")
         for tank_id, key, sensor in _sensors_of(site, name):
             reading = view.latest.get(tank_id)
-            if reading and (value := getattr(reading.raw, _RAW_FIELDS[key])) is not None:
+            if reading and (value := getattr(reading.raw, sensor.role.raw_field)) is not None:
                 age_s = (now().wall_ms - reading.time_ms) / 1000
-                lines.append(f"{tank_id} {key}: {_value_text(sensor, value)}, {age_s:.0f} s ago")
+                lines.append(
+                    f"{tank_id} {key}: {_value_text(sensor, value, site.units)}, {age_s:.0f} s ago"
+                )
         yield Finding(
             name, health.category == "ok", lines + [health.message] * bool(health.message)
         )
-
-
-def probe_destinations(site: Site) -> Iterator[Finding]:
-    if site.mqtt:
-        from blendwatch.outputs.mqtt import probe_mqtt
-
-        yield _attempt("mqtt", partial(probe_mqtt, site.mqtt, site.id))
-    if site.influxdb:
-        from blendwatch.outputs.influx import probe_influxdb
-
-        yield _attempt("influxdb", partial(probe_influxdb, site.influxdb, site.id))
-    for name, route in site.notify.items():
-        yield _attempt(f"notify.{name}", partial(_look_at_route, route))
-    if site.heartbeat:
-        yield _attempt("heartbeat", partial(_beat_once, site.heartbeat))
-
-
-def _look_at_route(route: Route) -> str:
-    from blendwatch.outputs.notify import check_route
-
-    return f"{check_route(route)}. Nothing was sent: `blendwatch notify test` does that."
-
-
-def _beat_once(heartbeat: Heartbeat) -> str:
-    from blendwatch.outputs.heartbeat import beat
-
-    beat(heartbeat)
-    return "one beat was accepted."
-
-
-def _attempt(subject: str, attempt: Callable[[], str]) -> Finding:
-    try:
-        return Finding(subject, True, [attempt()])
-    except BlendwatchError as error:
-        return Finding(subject, False, [str(error)])

@@ -14,6 +14,8 @@ log = logging.getLogger(__name__)
 
 
 class Job(NamedTuple):
+    """One measurement for a link's thread to take, and where its result goes."""
+
     instrument: str
     switch: str | None
     request: Request
@@ -22,9 +24,11 @@ class Job(NamedTuple):
 
 
 def open_instrument(
-    settings: InstrumentSettings, trace: Callable[[str, bytes], None] | None = None
+    settings: InstrumentSettings,
+    trace: Callable[[str, bytes], None] | None = None,
+    make: Callable[..., Instrument] = Instrument,
 ) -> Instrument:
-    return Instrument(
+    return make(
         settings.driver,
         settings.resource,
         options=settings.options,
@@ -43,6 +47,8 @@ def measure(
 
 
 class Station:
+    """The thread that takes every measurement on one link, one at a time."""
+
     def __init__(
         self, settings: Mapping[str, InstrumentSettings], predecessors: Sequence["Station"] = ()
     ) -> None:

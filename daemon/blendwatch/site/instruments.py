@@ -18,6 +18,8 @@ def _visa_resource(resource: str) -> str:
 
 
 class LinkSettings(Section):
+    """The keys that every instrument has."""
+
     driver: Annotated[str, AfterValidator(_known_driver)]
     resource: Annotated[str, AfterValidator(_visa_resource)]
     timeout_s: float = Field(3, ge=0.05, le=120)
@@ -25,4 +27,6 @@ class LinkSettings(Section):
 
 
 class InstrumentSettings(LinkSettings):
+    """An instrument's link, with the rest of its section as its driver's options."""
+
     options: BaseModel

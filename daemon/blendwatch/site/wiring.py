@@ -1,28 +1,35 @@
 """Mistakes that show only when sections are compared with one another."""
 
-import os
-import re
 from collections.abc import Iterator, Mapping
 
 from blendwatch.site.instruments import InstrumentSettings
 from blendwatch.site.mistakes import Mistake
 from blendwatch.site.tanks import Tank
 from blendwatch_drivers import descriptors_needed
+from blendwatch_drivers.link import canonical_address, check_backend
 
 # pyvisa-py, pyserial and paho use select(), which fails on descriptors from 1024 up. The rest
 # are left for the store, the destinations and the dashboard's connections.
 MAX_LINK_DESCRIPTORS = 800
 
+address = canonical_address
+
 
 def link_mistakes(instruments: Mapping[str, InstrumentSettings]) -> Iterator[Mistake]:
     owners: dict[str, str] = {}
     for name, instrument in instruments.items():
-        owner = owners.setdefault(address(instrument.resource), name)
+        place = ("instruments", name, "resource")
+        try:
+            check_backend(instrument.resource, instrument.backend)
+        except ValueError as error:
+            yield Mistake(place, f"{error}.")
+        owner = owners.setdefault(canonical_address(instrument.resource), name)
         if owner != name:
             yield Mistake(
-                ("instruments", name, "resource"),
+                place,
                 f"is also the address of {owner!r}, and two owners of a link would get each "
-                "other's replies. Define the instrument once, and give each sensor a `channel`.",
+                "other's replies. Define the instrument once, and give each sensor a `channel`. "
+                "A serial port or a Prologix adapter serves one instrument.",
             )
     descriptors = sum(descriptors_needed(each.resource) for each in instruments.values())
     if descriptors > MAX_LINK_DESCRIPTORS:
@@ -31,13 +38,6 @@ def link_mistakes(instruments: Mapping[str, InstrumentSettings]) -> Iterator[Mis
             f"these links need {descriptors} file descriptors, and one daemon can serve "
             f"{MAX_LINK_DESCRIPTORS}. Divide them between two site files.",
         )
-
-
-def address(resource: str) -> str:
-    """The same text for any two spellings of one resource, as far as can be told offline."""
-    if device := re.match(r"ASRL(/.+?)(::INSTR)?$", resource, re.IGNORECASE):
-        return os.path.realpath(device[1])
-    return resource.lower().replace("tcpip0::", "tcpip::")
 
 
 def cell_mistakes(tanks: Mapping[str, Tank]) -> Iterator[Mistake]:

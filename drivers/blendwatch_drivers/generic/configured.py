@@ -12,6 +12,8 @@ from blendwatch_drivers.values import Quantity, Request
 
 
 class Value(Table):
+    """How a raw number becomes a quantity, and which numbers are refused."""
+
     quantity: Quantity | None = Field(
         None, description="What the value is. If given, any other use of it is refused."
     )
@@ -61,6 +63,8 @@ def described_values(options: Any) -> dict[str | None, Any]:
 
 
 class ConfiguredDriver(Driver):
+    """A driver whose channels are described by its options."""
+
     quantities = get_args(Quantity)
     required_key: ClassVar[str]
     """The key without which a table describes no value."""

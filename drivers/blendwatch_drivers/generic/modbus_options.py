@@ -6,7 +6,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from blendwatch_drivers.generic.configured import Value
-from blendwatch_drivers.options import COARSE_FROZEN_S, FrozenAfter, SerialOptions
+from blendwatch_drivers.options import COARSE_FROZEN_S, FrozenAfter, Pause, SerialOptions
 
 Word = Annotated[int, Field(ge=0, le=0xFFFF)]
 Register = Annotated[
@@ -19,6 +19,8 @@ warnings.filterwarnings("ignore", 'Field name "register" in "Modbus', UserWarnin
 
 
 class ModbusValue(Value):
+    """Where one value is held, and how."""
+
     unit: int = Field(1, ge=0, le=255, description="The device's address on the bus.")
     register: Register = None
     table: Literal["holding", "input"] = Field(
@@ -45,6 +47,8 @@ class ModbusValue(Value):
 
 
 class ModbusOptions(ModbusValue, SerialOptions):
+    """Options of a Modbus connection or bus."""
+
     register: Register = None  # if only inherited, that method would become its default
     frozen_after_s: FrozenAfter = COARSE_FROZEN_S
     framing: Literal["tcp", "rtu"] | None = Field(
@@ -55,6 +59,7 @@ class ModbusOptions(ModbusValue, SerialOptions):
         description="How RTU gets past a late reply: by the echo of function 8, or for a device "
         "that ignores that, by waiting for timeout_s of silence.",
     )
+    pause_s: Pause = 0.0
     channels: dict[str, ModbusValue] = Field(
         {}, description="Named values. Each takes the keys from quantity to identity_value."
     )

@@ -3,7 +3,7 @@
 import re
 
 from blendwatch_drivers.driver import SWEEP_HZ, AnyOptions, same_setting
-from blendwatch_drivers.errors import BadValue, excerpt, unreadable
+from blendwatch_drivers.errors import BadValue, LinkFault, NoReply, excerpt
 from blendwatch_drivers.generic.configured import (
     SENSOR_ADVICE,
     ConfiguredDriver,
@@ -11,7 +11,7 @@ from blendwatch_drivers.generic.configured import (
     fault_code,
 )
 from blendwatch_drivers.generic.scpi_options import ScpiOptions, ScpiValue
-from blendwatch_drivers.link import Link
+from blendwatch_drivers.link import Chatter, Link
 from blendwatch_drivers.values import Request, Sample
 
 _ENDINGS = {"lf": b"\n", "cr": b"\r", "crlf": b"\r\n"}
@@ -20,12 +20,15 @@ _OVERLOAD = 9.9e37  # SCPI's infinity; its not-a-number is 9.91e37
 
 
 class Scpi(ConfiguredDriver):
+    """The driver of a text instrument that its options describe."""
+
     name = "scpi"
     summary = "Any text instrument: its commands, field and scale are options"
     sourcing = "as good as the options given to it"
     Options = ScpiOptions
     options: ScpiOptions
     required_key = "query"
+    skips_chatter = True
     free_running = True
 
     def __init__(self, link: Link, options: ScpiOptions) -> None:
@@ -33,8 +36,14 @@ class Scpi(ConfiguredDriver):
         link.write_ending = _ENDINGS[options.write_ending]
         link.read_ending = _ENDINGS[options.read_ending][-1:]
         link.pause_s = options.pause_s
+        link.unasked_advice += (
+            " If that is its prompt, give it as prompt; if a stream, stop it in setup, or listen "
+            'with query = "".'
+        )
+        self._asks = any(value.query for value in self.values.values())
+        if options.prompt or (self._asks and not options.identity):  # nothing to learn it from
+            link.chatter = Chatter(options.prompt.strip().encode("ascii"))
         self._tuned: tuple[ScpiValue, float] | None = None
-        self._in_step = False
 
     @classmethod
     def check_value(cls, value: ScpiOptions, request: Request) -> None:
@@ -60,14 +69,18 @@ class Scpi(ConfiguredDriver):
         options = self.options
         if options.identity:
             return self.find_identity(options.identity_query, re.escape(options.identity))
-        if not self._in_step and any(value.query for value in self.values.values()):
-            # With no reply to recognise, a late one can only be waited out.
-            self.link.discard(quiet_s=self.link.timeout_s)
-        self._in_step = True
         return "an instrument with no identity query"
 
     def configure(self) -> None:
-        self.link.write(*self.options.setup)
+        """The set-up may be what stops a stream, and its commands may be acknowledged."""
+        options = self.options
+        for command in options.setup:
+            self.link.interrupt(command.encode("ascii") + self.link.write_ending)
+        if options.identity and options.setup:
+            self.identify()
+        elif self._asks and not options.identity:
+            # With no reply to recognise, a late one can only be waited out.
+            self.link.discard(quiet_s=self.link.timeout_s)
 
     def verify(self) -> None:
         for query, wanted in self.options.verify.items():
@@ -95,19 +108,34 @@ class Scpi(ConfiguredDriver):
 
     def read(self, request: Request) -> Sample:
         value: ScpiValue = self.values[request.channel]
+        try:
+            return _parse(value, self._reply(value))
+        except NoReply as silence:
+            if self.link.swap_read_ending():
+                ending = "cr" if self.link.read_ending == b"\r" else "lf"
+                raise NoReply(str(silence), f'Set read_ending = "{ending}".') from silence
+            raise
+
+    def _reply(self, value: ScpiValue) -> str:
         if value.query:
             self.link.write(*value.before)
-            reply = self.link.query(value.query)
-        else:
-            # Queued lines are old, and the first after them may be only a tail.
-            self.link.discard()
-            self.link.read_line()
-            reply = self.link.read_line()
-        return _parse(value, reply)
+            return self.link.query(value.query)
+        # Queued lines are old, and the first after them may be only a tail.
+        self.link.discard()
+        self.link.read_line()
+        return self.link.read_line()
 
 
 def _sweep(value: ScpiValue) -> tuple[float, ...]:
     return tuple(hz for hz in SWEEP_HZ if value.frequency_command and hz in value.frequencies_hz)
+
+
+def _unreadable(value: ScpiValue, reply: str) -> LinkFault:
+    return LinkFault(
+        f"unreadable reply {excerpt(reply)} to {value.query or 'listening'}",
+        "Check that field, separator and pattern fit the reply, and give prompt if it begins with "
+        "one. If it is garbled, check the cable and the line settings.",
+    )
 
 
 def _parse(value: ScpiValue, reply: str) -> Sample:
@@ -118,12 +146,12 @@ def _parse(value: ScpiValue, reply: str) -> Sample:
 
     def field(index: int) -> str:
         if index >= len(fields):
-            raise unreadable(reply, value.query or "listening")
+            raise _unreadable(value, reply)
         return fields[index]
 
     def number(index: int) -> float:
         if not _NUMBER.fullmatch(field(index)):
-            raise unreadable(reply, value.query or "listening")
+            raise _unreadable(value, reply)
         return float(fields[index])
 
     # Numbers first: the reply to some other question must end the link, not pass for a status.

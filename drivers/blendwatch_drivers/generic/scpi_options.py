@@ -11,6 +11,7 @@ from blendwatch_drivers.options import (
     Command,
     FrozenAfter,
     NumberedOptions,
+    Pause,
     SerialOptions,
 )
 
@@ -18,6 +19,8 @@ Ending = Literal["lf", "cr", "crlf"]
 
 
 class ScpiValue(Value):
+    """How one value is asked for, and where it stands in the reply."""
+
     query: Command | None = Field(
         None, description='The command that gives a reading; "" for a sensor that only talks.'
     )
@@ -62,6 +65,8 @@ class ScpiValue(Value):
 
 
 class ScpiOptions(ScpiValue, NumberedOptions, SerialOptions):
+    """Options of a text instrument."""
+
     frozen_after_s: FrozenAfter = COARSE_FROZEN_S
     identity_query: Command = Field(
         "*IDN?", description='Asks who is there; "" if the instrument has no such command.'
@@ -75,7 +80,10 @@ class ScpiOptions(ScpiValue, NumberedOptions, SerialOptions):
     )
     write_ending: Ending = Field("lf", description="What ends a command.")
     read_ending: Ending = Field("lf", description="What ends a reply.")
-    pause_s: float = Field(0.0, ge=0, le=10, description="Silence before each command.")
+    prompt: Command = Field(
+        "", description="The instrument's prompt, where the identity query does not show it."
+    )
+    pause_s: Pause = 0.0
     reading_s: float = Field(0.1, ge=0, le=3600, description="How long a reading takes.")
     channels: dict[str, ScpiValue] = Field(
         {}, description="Named values. Each takes the keys from quantity to frequencies_hz."

@@ -6,12 +6,15 @@ from typing import Literal
 from pydantic import Field
 
 from blendwatch_drivers.errors import BadValue, unreadable
-from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
+from blendwatch_drivers.lcr.bench_meter import BenchMeter, BenchMeterOptions
+from blendwatch_drivers.lcr.meter import CELL_ADVICE
 from blendwatch_drivers.options import SerialOptions
-from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
+from blendwatch_drivers.read_back import OFF, ON, Setting
 from blendwatch_drivers.values import Request, Sample
 
-_ITEMS = "48,0,0"  # Cp (16) and D (32); power-on resets this to whatever is displayed
+# Cp (16) and D (32); power-on resets the masks to whatever is displayed.
+_IM3536_ITEMS = "48,0,0"
+_IM3533_ITEMS = "48,0"
 _FIELDS = 18  # status (16) and values (2)
 
 _DUMMY = r"-?9{6,10}E\+\d\d"
@@ -37,53 +40,74 @@ _SPEEDS = {
 }
 
 
-class HiokiOptions(MeterOptions, ReadBackOptions, SerialOptions):
+class HiokiOptions(BenchMeterOptions, SerialOptions):
+    """Options of a Hioki meter."""
+
     level_v: float = Field(1.0, ge=0.01, le=5, description="Test signal, in volts rms.")
     speed: Literal["fast", "medium", "slow", "slow2"] = Field(
         "slow", description="Measurement speed."
     )
 
 
-class HiokiIM3536(ReadsBack, LcrMeter):
+class HiokiIM3536(BenchMeter):
+    """The driver of an IM3536 or IM3533, which triggers each reading."""
+
     name = "hioki-im3536"
     summary = "Hioki IM3536 and IM3533 bench LCR meters"
-    sourcing = "the IM3536 command manual; factory line settings, port and timings are unverified"
+    sourcing = "each model's command manual; factory line settings, port and timings are unverified"
     Options = HiokiOptions
     options: HiokiOptions
     model = r",\s*IM353[36](-01)?\s*,"
     terminator = b"\r\n"
     range_hz = (4.0, 8e6)
+    load_query = ":CORR:LOAD?"
+
+    _items = _IM3536_ITEMS
 
     @classmethod
     def point_seconds(cls, options: HiokiOptions, request: Request) -> float:
         return request.repeats * (_SPEEDS[options.speed][1] + 0.1)
 
-    def configure(self) -> None:
-        self.frequency_hz = None
-        self.link.write(
-            ":HEAD OFF",
-            ":MEAS:OUTP:AUTO OFF",
-            ":MODE LCR",
-            ":TRIG EXT",
-            f":SPEE {_SPEEDS[self.options.speed][0]}",
-            ":LEV V",
-            f":LEV:VOLT {self.options.level_v:.3f}",
-            f":MEAS:ITEM {_ITEMS}",
-            f":MEAS:VAL {_FIELDS}",
-        )
+    def wake(self) -> None:
+        """End a half-typed command, and a stream of readings that would bury every reply."""
+        self.link.interrupt(self.terminator)
+        self.link.interrupt(b":MEAS:OUTP:AUTO OFF" + self.terminator)
 
-    def verify(self) -> None:
-        self.read_back(":MODE?", "LCR")
-        self.read_back(":TRIG?", "EXT", "EXTERNAL")
-        self.read_back(":SPEE?", _SPEEDS[self.options.speed][0], self.options.speed)
-        self.read_back(":LEV?", "V")
-        self.read_back(":LEV:VOLT?", round(self.options.level_v, 3))
-        self.read_back(":MEAS:ITEM?", _ITEMS)
-        self.read_back(":MEAS:VAL?", _FIELDS)
+    def identify(self) -> str:
+        identity = super().identify()
+        self._items = _IM3533_ITEMS if "IM3533" in identity.upper() else _IM3536_ITEMS
+        return identity
+
+    def settings(self) -> list[Setting]:
+        speed, level_v = _SPEEDS[self.options.speed][0], round(self.options.level_v, 3)
+        return [
+            Setting(":HEAD", "OFF"),
+            Setting(":FORM:DATA", "ASC"),
+            Setting(":MODE", "LCR", ("LCR",)),
+            Setting(":TRIG", "EXT", ("EXT", "EXTERNAL")),
+            Setting(":TRIG:DEL", "0"),
+            Setting(":COMP", "OFF", OFF),  # with either on, a reply holds what is being judged
+            Setting(":BIN", "OFF", OFF),
+            Setting(":CORR:SCAL", "OFF", OFF),
+            Setting(":RANG:SYNC", "OFF"),  # or each range has its own speed and delay
+            Setting(":RANG:LOWZ", "OFF"),
+            Setting(":RANG:AUTO", "ON", ON),
+            Setting(":RANG:AUTO:LIM", "RST"),
+            Setting(":HIZ", "OFF"),  # a cell is a high impedance
+            Setting(":WAVE", "OFF"),
+            Setting(":AVER", "OFF"),
+            Setting(":SPEE", speed, (speed, self.options.speed)),
+            Setting(":DCB", "OFF", OFF),
+            Setting(":LIM", "OFF"),
+            Setting(":LEV", "V", ("V",)),
+            Setting(":LEV:VOLT", f"{level_v:.3f}", (level_v,)),
+            Setting(":MEAS:ITEM", self._items, (self._items,)),
+            Setting(":MEAS:VAL", str(_FIELDS), (_FIELDS,)),
+        ]
 
     def confirm(self) -> None:
         # A serial port outlives a restart, and a reading does not say what it is of.
-        self.read_back(":MEAS:ITEM?", _ITEMS)
+        self.read_back(":MEAS:ITEM?", self._items)
         self.expect(":FREQ?", self.frequency_hz or 0.0)
 
     def set_frequency(self, frequency_hz: float) -> None:

@@ -6,8 +6,9 @@ from typing import Literal
 from pydantic import Field
 
 from blendwatch_drivers.errors import BadValue, unreadable
-from blendwatch_drivers.lcr.meter import CELL_ADVICE, LcrMeter, MeterOptions
-from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
+from blendwatch_drivers.lcr.bench_meter import BenchMeter, BenchMeterOptions
+from blendwatch_drivers.lcr.meter import CELL_ADVICE
+from blendwatch_drivers.read_back import OFF, ON, Setting
 from blendwatch_drivers.values import Request, Sample
 
 _NUMBER = r"([+-]\d\.(?:\d{5}|\d{9})E[+-]\d{2,3})"
@@ -16,44 +17,51 @@ _STATUS = {-1: "no data", 1: "overload", 3: "source overloaded", 4: "level contr
 _APERTURES = {"short": ("SHOR", 0.03), "medium": ("MED", 0.12), "long": ("LONG", 0.25)}
 
 
-class E4980Options(MeterOptions, ReadBackOptions):
+class E4980Options(BenchMeterOptions):
+    """Options of an E4980."""
+
     level_v: float = Field(1.0, ge=0.005, le=2, description="Test signal, in volts rms.")
     speed: Literal["short", "medium", "long"] = Field("medium", description="Measurement time.")
 
 
-class KeysightE4980(ReadsBack, LcrMeter):
+class KeysightE4980(BenchMeter):
+    """The driver of an E4980, which triggers each reading."""
+
     name = "keysight-e4980"
     summary = "Keysight E4980A and E4980AL bench LCR meters"
-    sourcing = "manual pages and three open-source drivers; port 5025 and timings are unverified"
+    sourcing = "manual pages and open-source drivers; port 5025 and timings are unverified"
     Options = E4980Options
     options: E4980Options
     model = r",\s*E4980AL?\s*,"
     range_hz = (20.0, 2e6)
+    load_query = "CORR:LOAD:STAT?"
 
     @classmethod
     def point_seconds(cls, options: E4980Options, request: Request) -> float:
         return request.repeats * _APERTURES[options.speed][1]
 
-    def configure(self) -> None:
-        self.frequency_hz = None
-        self.link.write(
-            "*CLS",
-            "FORM ASC",
-            "FUNC:IMP CPD",
-            "FUNC:IMP:RANG:AUTO ON",
-            f"VOLT {self.options.level_v:g}",
-            f"APER {_APERTURES[self.options.speed][0]},1",
-            "DISP:PAGE MEAS",
-            "TRIG:SOUR BUS",
-            "INIT:CONT ON",
-        )
+    def settings(self) -> list[Setting]:
+        aperture = _APERTURES[self.options.speed][0]
+        return [
+            Setting("FORM", "ASC"),
+            Setting("FUNC:IMP", "CPD", ("CPD",)),
+            Setting("FUNC:IMP:RANG:AUTO", "ON", ON),
+            Setting("FUNC:DEV1:MODE", "OFF", OFF),  # or a reading is less a reference
+            Setting("FUNC:DEV2:MODE", "OFF", OFF),
+            Setting("AMPL:ALC", "OFF"),
+            Setting("BIAS:STAT", "OFF", OFF),
+            Setting("VOLT", f"{self.options.level_v:g}", (self.options.level_v,)),
+            Setting("APER", f"{aperture},1", (aperture, self.options.speed)),
+            Setting("DISP:PAGE", "MEAS"),  # or a trigger runs the list sweep
+            Setting("TRIG:TDEL", "0"),
+            Setting("TRIG:DEL", "0"),
+            Setting("TRIG:SOUR", "BUS", ("BUS",)),
+            Setting("INIT:CONT", "ON"),
+        ]
 
-    def verify(self) -> None:
-        self.read_back("FUNC:IMP?", "CPD")
-        self.read_back("FUNC:IMP:RANG:AUTO?", 1, "ON")
-        self.read_back("VOLT?", self.options.level_v)
-        self.read_back("TRIG:SOUR?", "BUS")
-        self.read_back("APER?", _APERTURES[self.options.speed][0], self.options.speed)
+    def configure(self) -> None:
+        self.link.write("ABOR", "*CLS")
+        super().configure()
 
     def confirm(self) -> None:
         # A reading does not say what it is of, and the panel can change that at any time.
@@ -64,8 +72,7 @@ class KeysightE4980(ReadsBack, LcrMeter):
         self.link.write(f"FREQ {frequency_hz:.10g}")
 
     def read(self, request: Request) -> Sample:
-        self.link.write("TRIG:IMM")
-        self.wait_until_done()
+        self.wait_until_done("TRIG:IMM;*OPC?")
         reply = self.link.query("FETC?")
         match = _REPLY.fullmatch(reply)
         if not match:

@@ -14,6 +14,8 @@ CELL_ADVICE = "Check the cell and its leads for a break, a short circuit or wate
 
 
 class MeterOptions(NumberedOptions):
+    """Options of every LCR meter."""
+
     frequency_hz: float | None = Field(
         None,
         gt=0,
@@ -22,6 +24,8 @@ class MeterOptions(NumberedOptions):
 
 
 class LcrMeter(Driver):
+    """A meter of capacitance and dissipation, at a main frequency and over a sweep."""
+
     quantities = ("capacitance_pf",)
     range_hz: ClassVar[tuple[float, float]]
 

@@ -14,9 +14,12 @@ _FIELD = r"([+-]\d\.\d{5}[eE][+-]\d\d)"
 _REPLY = re.compile(rf"{_FIELD},{_FIELD},(?:N|[+-]?\d+)")
 _FREQUENCIES = {100.0: "100Hz", 120.0: "120Hz", 1e3: "1kHz", 1e4: "10kHz", 1e5: "100kHz"}
 _QUERY_S = 0.1
+_MODES = ("CALC:TOL:STAT", "CALC:REC:STAT")  # tolerance and recording
 
 
 class TH2822Options(MeterOptions, SerialOptions):
+    """Options of a TH2822."""
+
     frozen_after_s: FrozenAfter = COARSE_FROZEN_S
     settle_s: float = Field(
         1.2, ge=0, le=10, description="Wait after each setting, while the meter drops commands."
@@ -24,12 +27,15 @@ class TH2822Options(MeterOptions, SerialOptions):
 
 
 class TonghuiTH2822(LcrMeter):
+    """The driver of a TH2822, which measures all the time and gives its latest reading."""
+
     name = "tonghui-th2822"
     summary = "Tonghui TH2822A/C/D/E handheld LCR meters (100 kHz on C and E)"
     sourcing = "published captures from D and E models; none from a C, and none of an over-range"
     Options = TH2822Options
     options: TH2822Options
     model = r"\bTH2822[ACDE]?\b"
+    skips_chatter = True
     reading_s = 0.4
     free_running = True
 
@@ -54,6 +60,19 @@ class TonghuiTH2822(LcrMeter):
         return identity
 
     def configure(self) -> None:
+        """Leave the modes in which the keys for function and frequency may be locked."""
+        for header in _MODES:
+            try:
+                is_off = self.link.query(f"{header}?").upper() == "OFF"
+            except NoReply:  # captured on the D model only
+                self.identify()
+                is_off = False
+            if not is_off:
+                self.link.write(f"{header} OFF")
+                sleep(self.options.settle_s)
+        self._send_settings()
+
+    def _send_settings(self) -> None:
         """Each setting costs a second, so only those that differ are sent."""
         for header, value, reply in self._settings():
             if _same(self._ask(f"{header}?"), value, reply):
@@ -75,7 +94,7 @@ class TonghuiTH2822(LcrMeter):
         self.verify()
 
     def set_frequency(self, frequency_hz: float) -> None:
-        self.configure()
+        self._send_settings()
 
     def read(self, request: Request) -> Sample:
         reply = self.link.query("FETC?")

@@ -1,4 +1,4 @@
-"""Opens a VISA resource and sets up its line."""
+"""Opens a resource, and sets up its line."""
 
 import fcntl
 import os
@@ -6,16 +6,31 @@ import socket
 import termios
 import threading
 from contextlib import ExitStack, suppress
-from typing import Any, cast
+from time import monotonic
+from typing import cast
 
 import pyvisa
 from pyvisa import constants
 from pyvisa.resources import MessageBasedResource, Resource, SerialInstrument
 
 from blendwatch_drivers.errors import LinkFault
-from blendwatch_drivers.link.ports import DescriptorPort, Port, VisaPort
-from blendwatch_drivers.link.resources import device_path, is_serial
+from blendwatch_drivers.link.hislip import HislipPort
+from blendwatch_drivers.link.ports import DescriptorPort, Port, VisaPort, connect
+from blendwatch_drivers.link.prologix import PrologixPort
+from blendwatch_drivers.link.resources import PURE_PYTHON, Address, parse_resource
+from blendwatch_drivers.link.rfc2217 import Rfc2217Port
+from blendwatch_drivers.link.vxi11 import Vxi11Port
 from blendwatch_drivers.options import DriverOptions, SerialOptions
+
+_PROLOGIX_LINE = SerialOptions(baud_rate=115_200)
+_PACKAGES = {
+    "USB": "USB needs pyusb (pip install 'blendwatch[usb]'), the system's libusb-1.0, and a udev "
+    "rule that lets this user open the instrument.",
+    "GPIB": "GPIB needs gpib-ctypes (pip install 'blendwatch[gpib]') and the system's linux-gpib. "
+    "A Prologix adapter needs neither: name it as PRLGX-TCPIP::host::INTFC or "
+    "PRLGX-ASRL::/dev/ttyUSB0::INTFC, and give gpib_address.",
+    "VICP": "VICP needs pyvicp (pip install pyvicp).",
+}
 
 # pyvisa shares one manager per backend. It is never closed: that would close every link.
 _managers: dict[str, pyvisa.ResourceManager] = {}
@@ -23,26 +38,59 @@ _managers_lock = threading.Lock()
 
 
 def open_port(resource: str, backend: str, timeout_s: float, options: DriverOptions) -> Port:
-    manager = _manager(backend)
+    address = parse_resource(resource)
     try:
-        with ExitStack() as stack:
-            _lock_device(device_path(resource), stack)
-            opened = manager.open_resource(resource, open_timeout=max(1, round(timeout_s * 1000)))
-            stack.callback(_forget_session, manager.visalib, opened.session)
-            stack.callback(opened.close)
-            opened.timeout = timeout_s * 1000
-            if isinstance(opened, SerialInstrument) and isinstance(options, SerialOptions):
-                _set_line(opened, options)
-            descriptor = _descriptor(opened, stack)
-            close = stack.pop_all().close
+        if address.prologix:
+            return _open_prologix(address, timeout_s, options.gpib_address)
+        line = options if isinstance(options, SerialOptions) else None
+        return _open(resource, address, backend, timeout_s, line)
     except LinkFault:
         raise
     except Exception as error:  # pyvisa-py raises a plain Exception when it cannot connect
-        cause = str(error).replace(str(int(constants.StatusCode.error_timeout)), "timed out")
-        raise LinkFault(f"cannot open {resource}: {cause}", _advice(resource)) from error
+        cause = " ".join(str(error).split())
+        cause = cause.replace(str(int(constants.StatusCode.error_timeout)), "timed out")
+        raise LinkFault(f"cannot open {resource}: {cause}", _advice(address)) from error
+
+
+def _open(
+    resource: str, address: Address, backend: str, timeout_s: float, line: SerialOptions | None
+) -> Port:
+    """pyvisa opens everything, except where pyvisa-py would not keep the deadline."""
+    kind, _, host, port, device = address
+    if kind == "serial_socket":
+        return connect(host, port, monotonic() + timeout_s, serial=True)
+    if kind == "rfc2217":
+        return Rfc2217Port(host, port, timeout_s, line)
+    if kind == "vxi11" and backend == PURE_PYTHON:
+        return Vxi11Port(host, port, device, timeout_s)
+    if kind == "hislip" and backend == PURE_PYTHON:
+        return HislipPort(host, port, device, timeout_s)
+    manager = _manager(backend)
+    with ExitStack() as stack:
+        _lock_device(address.path, stack)
+        opened = manager.open_resource(resource, open_timeout=max(1, round(timeout_s * 1000)))
+        stack.callback(_forget_session, manager.visalib, opened.session)
+        stack.callback(opened.close)
+        opened.timeout = timeout_s * 1000
+        if isinstance(opened, SerialInstrument) and line:
+            _set_line(opened, line)
+        descriptor = _descriptor(opened, stack)
+        close = stack.pop_all().close
     if descriptor is None:
         return VisaPort(cast(MessageBasedResource, opened), close)
-    return DescriptorPort(descriptor, is_serial(resource), close)
+    return DescriptorPort(descriptor, kind == "serial", close)
+
+
+def _open_prologix(address: Address, timeout_s: float, gpib_address: int | None) -> Port:
+    plain = f"TCPIP::{address.host}::{address.port}::SOCKET"
+    if address.kind == "serial":
+        plain = f"ASRL{address.device}::INSTR"
+    with ExitStack() as stack:
+        adapter = _open(plain, address, PURE_PYTHON, timeout_s, _PROLOGIX_LINE)
+        stack.callback(adapter.close)
+        port = PrologixPort(adapter, gpib_address, timeout_s)
+        stack.pop_all()
+    return port
 
 
 def _manager(backend: str) -> pyvisa.ResourceManager:
@@ -58,8 +106,10 @@ def _manager(backend: str) -> pyvisa.ResourceManager:
         return _managers[backend]
 
 
-def _advice(resource: str) -> str:
-    if device_path(resource) is not None:
+def _advice(address: Address) -> str:
+    if address.interface in _PACKAGES:
+        return f"Check that the instrument is on, and its address. {_PACKAGES[address.interface]}"
+    if address.path is not None:
         return (
             "Check that the adapter is plugged in, the path (prefer /dev/serial/by-id/), and that "
             "this user may open it (group dialout)."
@@ -94,10 +144,6 @@ def _descriptor(resource: Resource, stack: ExitStack) -> int | None:
     """Reach under a pyvisa-py session. This is private there, hence the pin on its version."""
     session = getattr(resource.visalib, "sessions", {}).get(resource.session)
     interface = getattr(session, "interface", None)
-    if type(interface).__module__ == "serial.urlhandler.protocol_socket":
-        # Left to itself, pyserial sleeps for 0.3 s on closing.
-        stack.callback(setattr, interface, "is_open", False)
-        interface = stack.enter_context(cast(Any, interface)._socket)
     if isinstance(interface, socket.socket):
         interface.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
         return interface.fileno()

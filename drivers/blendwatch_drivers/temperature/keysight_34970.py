@@ -30,6 +30,8 @@ def expand(channel_list: str) -> list[str]:
 
 
 class ScannerOptions(Probe, NumberedOptions, SerialOptions):
+    """Options of a 34970A, its probes and its relays."""
+
     baud_rate: BaudRate = 57600
     flow_control: FlowControl = "xon_xoff"
     probes: dict[str, Probe] = Field(
@@ -62,16 +64,19 @@ class ScannerOptions(Probe, NumberedOptions, SerialOptions):
 
 
 class Keysight34970(Driver):
+    """The driver of a scanner that reads probes itself, and switches cells to a meter."""
+
     name = "keysight-34970"
     summary = "Keysight 34970A/34972A/DAQ970A: platinum probes, and a switch for one LCR meter"
     sourcing = (
-        "34970A manual pages and open-source drivers; the factory baud rate, the overload value "
-        "and the DAQ970A's dialect are unverified"
+        "pages of both manuals, and open-source drivers; the factory baud rate and the overload "
+        "value are unverified"
     )
     Options = ScannerOptions
     options: ScannerOptions
     quantities = ("temperature_c",)
     model = r",\s*(3497[02]A|DAQ97[03]A)\s*,"
+    skips_chatter = True
     reading_s = 0.15
     can_switch = True
 
@@ -116,8 +121,18 @@ class Keysight34970(Driver):
         settle_s: float = cls.parse_options(options).settle_s
         return settle_s + 0.1
 
+    def wake(self) -> None:
+        """Ctrl-C is the serial port's device clear: it ends a READ? that waits for a trigger."""
+        if self.link.serial:
+            self.link.interrupt(b"\x03" + self.terminator)
+            sleep(self.options.settle_s)
+
+    def configure(self) -> None:
+        """A scan resumes after a power cut. A scan list or a monitor would move the relays."""
+        self.link.write("ABOR", "ROUT:MON:STAT OFF", "ROUT:SCAN (@)", "INST:DMM ON", "*CLS")
+
     def read(self, request: Request) -> Sample:
-        # MEAS? sets the channel up anew each time, so a restart leaves nothing to lose. READ?
+        # MEAS? resets the channel's scaling, the trigger and the reply's format each time. READ?
         # after a CONF that was refused would give the temperature of the channel before.
         command = f"MEAS:FRES? (@{request.channel})"
         ohms = self._ohms.parse(self.link.query(command), command)

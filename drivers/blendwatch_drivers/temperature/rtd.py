@@ -13,6 +13,8 @@ _OVERLOAD = re.compile(r"[+-]?9\.90*E\+?0?37")
 
 
 class Probe(Table):
+    """A platinum probe's coefficients."""
+
     r0_ohm: float = Field(100.0, ge=10, le=10_000, description="The probe's resistance at 0 C.")
     cvd_a: float = Field(3.9083e-3, ge=3.7e-3, le=4.1e-3, description="Callendar-Van Dusen A.")
     cvd_b: float = Field(-5.775e-7, ge=-8e-7, le=-4e-7, description="Callendar-Van Dusen B.")
@@ -40,7 +42,10 @@ class Probe(Table):
 
 
 class OhmsParser:
-    """The number of digits varies by model but not within a connection, so a lost byte shows."""
+    """Reads a resistance, and refuses one that has lost a byte.
+
+    The number of digits varies by model, but not within a connection.
+    """
 
     def __init__(self) -> None:
         self._width: int | None = None

@@ -1,6 +1,7 @@
 """Speed of sound from a pulser and an oscilloscope: what the makes share."""
 
 from abc import abstractmethod
+from contextlib import suppress
 from math import isfinite
 from typing import NamedTuple, Self
 
@@ -10,15 +11,18 @@ from pydantic import Field, model_validator
 from blendwatch_drivers.errors import BadValue, unreadable
 from blendwatch_drivers.link import Link
 from blendwatch_drivers.options import Command
-from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack
+from blendwatch_drivers.read_back import ReadBackOptions, ReadsBack, Setting
 from blendwatch_drivers.ultrasonic.echoes import Record, Search, echo_interval_s
 from blendwatch_drivers.values import Request, Sample
 
 MAX_POINTS = 1_200_000
+SAMPLING = ("NORM", "AVER", "HRES")
 TRIGGER_ADVICE = "Check that the pulser runs, and the scope's trigger source and level."
 
 
 class ScopeOptions(ReadBackOptions):
+    """Options of a pulse-echo cell and its scope."""
+
     path_mm: float = Field(
         ge=5, le=1000, description="Distance from transducer to reflector, one way, at reference_c."
     )
@@ -57,6 +61,8 @@ class ScopeOptions(ReadBackOptions):
 
 
 class Preamble(NamedTuple):
+    """A scope's description of the record on offer."""
+
     kind: float
     points: int
     interval_s: float
@@ -65,6 +71,8 @@ class Preamble(NamedTuple):
 
 
 class Scope(ReadsBack):
+    """A driver that times two echoes in a scope's record."""
+
     Options = ScopeOptions
     options: ScopeOptions
     quantities = ("sound_speed_m_s",)
@@ -85,7 +93,14 @@ class Scope(ReadsBack):
         )
         self._previous = b""
 
+    def settings(self) -> list[Setting]:
+        return [Setting(":TIM:MODE", "MAIN")]  # not roll, X-Y or zoom
+
     def configure(self) -> None:
+        """Peak detection sends extremes, not samples. Averaging does no harm, and is kept."""
+        super().configure()
+        if not (self.ask_setting(":ACQ:TYPE?") or "").upper().startswith(SAMPLING):
+            self.link.write(":ACQ:TYPE NORM")
         self.link.write(*self.options.setup)
 
     def read(self, request: Request) -> Sample:
@@ -112,35 +127,45 @@ class Scope(ReadsBack):
             raise unreadable(reply, ":WAV:PRE?")
         _, kind, points, _, interval_s, origin_s, reference = numbers[:7]
         if interval_s == 0:  # some firmware rounds it away here
-            interval_s = self._sample_interval_s()
+            interval_s = self.number(":WAV:XINC?")
         if not 1e-13 < interval_s < 1:
             raise unreadable(reply, ":WAV:PRE?")
-        if not 0 < points <= MAX_POINTS:
-            raise BadValue(
-                f"the record has {points:.0f} points",
-                f"Turn the channel on, and set a memory depth of at most {MAX_POINTS} points.",
-            )
-        return Preamble(kind, int(points), interval_s, origin_s, reference)
+        return Preamble(kind, checked_points(points), interval_s, origin_s, reference)
 
     def block(self, count: int) -> bytes:
         """An IEEE 488.2 block. Its data may hold line feeds, so it is read by count."""
         self.link.write(":WAV:DATA?")
-        header = self.link.read_exactly(2)
-        if header[:1] != b"#" or not header[1:].isdigit():
+        before = self.link.read_until(b"#")
+        if self.link.chatter:
+            before = self.link.chatter.strip(before)
+        header = before + b"#" + self.link.read_exactly(1)
+        if not header[1:].isdigit() or before:
             raise unreadable(header, ":WAV:DATA?")
         length = self.link.read_exactly(int(header[1:]))
         if not length.isdigit() or int(length) > count:
             raise unreadable(header + length, ":WAV:DATA?")
         data = self.link.read_exactly(int(length))
-        if rest := self.link.read_line():
+        if rest := self.link.read_until(self.link.read_ending).strip():
             raise unreadable(rest, ":WAV:DATA?")
         if len(data) < count:
             raise BadValue(f"the scope sent {len(data)} of {count} points", TRIGGER_ADVICE)
         return data
 
-    def _sample_interval_s(self) -> float:
-        reply = self.link.query(":WAV:XINC?")
-        try:
-            return float(reply)
-        except ValueError:
-            raise unreadable(reply, ":WAV:XINC?") from None
+    def number(self, query: str) -> float:
+        return parse_number(self.link.query(query), query)
+
+
+def parse_number(reply: str, query: str) -> float:
+    with suppress(ValueError):
+        if isfinite(number := float(reply)):
+            return number
+    raise unreadable(reply, query)
+
+
+def checked_points(points: float) -> int:
+    if not 1 <= points <= MAX_POINTS:
+        raise BadValue(
+            f"the record has {points:.0f} points",
+            f"Turn the channel on, and set a memory depth of at most {MAX_POINTS} points.",
+        )
+    return round(points)

@@ -8,15 +8,21 @@ from blendwatch_drivers.options import COARSE_FROZEN_S, BaudRate, FrozenAfter, S
 from blendwatch_drivers.values import Request, Sample
 
 # Speed in mm/s, after the pressure or temperature if that sensor is fitted.
-_REPLY = re.compile(r"(?:[+-]?\d+\.\d+\s+)?(\d{7})")
+_SEPARATOR = r"[\s,;/|]"  # a setting
+_REPLY = re.compile(rf"{_SEPARATOR}*(?:[+-]?\d+\.\d+{_SEPARATOR}+)?(\d{{7}}){_SEPARATOR}*")
+_PROMPT_OR_ECHO = re.compile(rb"[>#]")
 
 
 class MiniSVSOptions(SerialOptions):
+    """Options of a miniSVS."""
+
     frozen_after_s: FrozenAfter = COARSE_FROZEN_S
     baud_rate: BaudRate = 19200
 
 
 class ValeportMiniSVS(Driver):
+    """The driver of a miniSVS, which is stopped and then asked for single readings."""
+
     name = "valeport-minisvs"
     summary = "Valeport miniSVS sound velocity sensor"
     sourcing = (
@@ -41,11 +47,13 @@ class ValeportMiniSVS(Driver):
     def _stop_and_set_format(self) -> None:
         self.link.idle_bytes = b"> \r\n"
         self.link.discard()
-        self.link.send(b"#")  # stops a sensor that streams from power-up
+        self.link.interrupt(b"#")  # stops a sensor that streams
         try:
-            self.link.read_until(b">")
-            self.link.discard()
-            self.link.write("#082;off")
+            if self.link.read_match(_PROMPT_OR_ECHO)[0] == b"#":
+                # It was stopped already, and took that for the start of a command.
+                self.link.interrupt(self.terminator)
+                self.link.read_until(b">")
+            self.link.interrupt(b"#082;off" + self.terminator)
             # A late reply to an earlier command may still come first.
             while not self._line().endswith("082;off"):
                 pass

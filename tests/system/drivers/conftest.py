@@ -5,6 +5,7 @@ import pytest
 from blendwatch_drivers import Instrument
 from blendwatch_drivers.sim import Bench
 from support.driver_rigs import PATIENT_S, Rig
+from support.instrument_servers import Listener
 
 
 @pytest.fixture
@@ -17,6 +18,11 @@ def bench():
 def closing(bench):
     with ExitStack() as stack:
         yield stack.enter_context
+
+
+@pytest.fixture
+def serve(closing):
+    return lambda handler: closing(Listener(handler))
 
 
 @pytest.fixture

@@ -71,7 +71,7 @@ def test_repeats_give_a_scatter_and_take_longer(make_rig, name):
     single = rig.requests[0]
     repeated = replace(single, repeats=5)
     measurement = rig.instrument.measure(repeated)
-    assert measurement.value == pytest.approx(rig.truth(single.quantity, None), abs=0.03)
+    assert measurement.value == pytest.approx(rig.truth(single.quantity, single.channel), abs=0.03)
     assert 0 <= measurement.scatter < 0.03
     seconds = driver_class(name).seconds
     assert 0 < seconds(rig.simulator.options, single) < seconds(rig.simulator.options, repeated)
@@ -82,8 +82,9 @@ def test_a_request_it_cannot_serve_is_refused_without_io(make_rig, name):
     rig = make_rig(name)
     good = rig.requests[-1]
     driver_class(name).check(rig.simulator.options, good)
-    for bad in (replace(good, channel="1;*RST"), replace(good, quantity="level_mm")):
-        with pytest.raises(ValueError, match=r"channel|level_mm"):
+    other = "temperature_c" if good.quantity == "capacitance_pf" else "capacitance_pf"
+    for bad in (replace(good, channel="1;*RST"), replace(good, quantity=other)):
+        with pytest.raises(ValueError, match=f"channel|{other}"):
             driver_class(name).check(rig.simulator.options, bad)
         with pytest.raises(InstrumentError) as caught:
             rig.instrument.measure(bad)

@@ -137,7 +137,8 @@ def test_a_wrong_instrument_at_the_address_is_refused(make_rig, name, transport)
     rig = make_rig(name, transport, 3 * SHORT_S, verify_every_s=0)
     rig.recover()
     rig.simulator.inject("wrong_instrument")
-    said = "no miniSVS" if name == "valeport-minisvs" else "wrong instrument"
+    nameless = {"valeport-minisvs": "no miniSVS", "veeder-root-tls": "no console"}
+    said = nameless.get(name, "wrong instrument")
     wait_until(lambda: said in str(rig.refusal()), "the instrument to be called wrong")
     assert rig.instrument.health.category == "failure"
     rig.simulator.clear()

@@ -89,7 +89,7 @@ def test_other_settings_are_read_back_periodically(make_rig, clock):
 @pytest.mark.parametrize(
     ("name", "reading", "once"),
     [
-        ("keysight-e4980", ["TRIG:IMM", "*OPC?", "FETC?"], ["FUNC:IMP?", "FREQ?"]),
+        ("keysight-e4980", ["TRIG:IMM;*OPC?", "FETC?"], ["FUNC:IMP?", "FREQ?"]),
         ("hioki-im3536", ["*TRG;:MEAS?"], [":MEAS:ITEM?", ":FREQ?"]),
         ("keysight-3446x", ["READ?"], ["FUNC?"]),
     ],
@@ -144,11 +144,11 @@ def test_an_instrument_that_ignores_read_backs_is_set_up_for_each_measurement(
 
 
 def test_an_identity_that_the_driver_does_not_know_can_be_named(make_rig):
-    unnamed = make_rig("keysight-infiniivision")
+    unnamed = make_rig("keysight-infiniivision", timeout_s=0.2)
     named = make_rig("keysight-infiniivision", identity="DSO7034B")
     for rig in (unnamed, named):
         rig.simulator.device.identity = "AGILENT TECHNOLOGIES,DSO7034B,MY0001,06.16"
-    assert "wrong instrument" in str(unnamed.refusal())
+    wait_until(lambda: "wrong instrument" in str(unnamed.refusal()))
     named.measure()
 
 

@@ -1,43 +1,25 @@
-from collections import deque
-
 import pytest
 
 from blendwatch_drivers import Instrument, instrument
+from blendwatch_drivers.recording.tape import RECEIVED, SENT, PlaybackPort
 
 
-class Transcript:
-    """A port that insists on the commands of a transcript, in order, and gives its replies.
+def tape(parts, command_ending, reply_ending):
+    """A line of a part is `command` or `command -> reply`. A pair of bytes is taken as it is.
 
-    A line is `command` or `command -> reply`. A pair of bytes is taken as it is.
+    `twice` before a command stands for the line written two times.
     """
-
-    serial = False
-
-    def __init__(self, parts, command_ending, reply_ending):
-        self.steps = deque()
-        self.pending = deque()
-        self.strays = []
-        for part in parts:
-            if isinstance(part, tuple):
-                self.steps.append(part)
-                continue
-            for line in part.strip().splitlines():
-                command, arrow, reply = line.strip().partition(" -> ")
-                reply = reply + reply_ending if arrow else ""
-                self.steps.append(((command + command_ending).encode(), reply.encode("latin-1")))
-
-    def send(self, data):
-        if not self.steps or self.steps[0][0] != data:
-            self.strays.append(data)
-            raise OSError("not in the transcript")
-        reply = self.steps.popleft()[1]
-        self.pending.extend(reply if isinstance(reply, list) else [reply])
-
-    def receive(self, timeout_s):
-        return self.pending.popleft() if self.pending else b""
-
-    def close(self):
-        self.pending.clear()
+    for part in parts:
+        if isinstance(part, tuple):
+            yield SENT + part[0].decode("latin-1")
+            yield RECEIVED + part[1].decode("latin-1")
+            continue
+        for line in map(str.strip, part.strip().splitlines()):
+            command, arrow, reply = line.removeprefix("twice ").partition(" -> ")
+            for _ in range(2 if line.startswith("twice ") else 1):
+                yield SENT + command + command_ending
+                if arrow:
+                    yield RECEIVED + reply + reply_ending
 
 
 @pytest.fixture
@@ -46,11 +28,11 @@ def play(monkeypatch):
     ports = []
 
     def make(driver, *parts, endings=("\n", "\n"), **options):
-        port = Transcript(parts, *endings)
+        port = PlaybackPort(tape(parts, *endings))
         ports.append(port)
         monkeypatch.setattr(instrument, "open_port", lambda *_: port)
         return Instrument(driver, "TCPIP::127.0.0.1::1::SOCKET", options=options, max_backoff_s=0)
 
     yield make
     for port in ports:
-        assert (port.strays, list(port.steps)) == ([], [])
+        assert (port.strays, list(port.unplayed)) == ([], [])

@@ -15,7 +15,9 @@ BK894 = {
     "frequency_query": ":FREQ?",
     "frequencies_hz": [1e3, 1e5],
 }
-BK894_START = "*IDN? -> B&K Precision,894,0,1.0.5\n:FUNC:IMP CPD"
+BK894_START = (
+    "twice *IDN? -> B&K Precision,894,0,1.0.5\n:FUNC:IMP CPD\n*IDN? -> B&K Precision,894,0,1.0.5"
+)
 
 
 def bk894_point(hz, farads, read_back):

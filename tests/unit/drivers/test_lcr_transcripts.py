@@ -22,6 +22,10 @@ TH2822D_START = (
         b"+1.00000e-10,+0.00000e+00,N\r\nTH2822D Handheld LCR Meter,VER4.5.2307,SNQ48C240168\r\n",
     ),
     """
+    *IDN? -> TH2822D Handheld LCR Meter,VER4.5.2307,SNQ48C240168
+    CALC:TOL:STAT? -> ON
+    CALC:TOL:STAT OFF
+    CALC:REC:STAT? -> OFF
     FUNC:IMPA? -> L
     FUNC:IMPA C
     FUNC:IMPA?
@@ -90,27 +94,38 @@ def test_a_th2822d_has_no_100_khz(play):
 
 
 E4980_START = """
-    *IDN? -> Keysight Technologies,E4980AL,MY54305367,B.07.01
+    twice *IDN? -> Keysight Technologies,E4980AL,MY54305367,B.07.01
+    ABOR
     *CLS
     FORM ASC
     FUNC:IMP CPD
     FUNC:IMP:RANG:AUTO ON
+    FUNC:DEV1:MODE OFF
+    FUNC:DEV2:MODE OFF
+    AMPL:ALC OFF
+    BIAS:STAT OFF
     VOLT 1
     APER MED,1
     DISP:PAGE MEAS
+    TRIG:TDEL 0
+    TRIG:DEL 0
     TRIG:SOUR BUS
     INIT:CONT ON
+    CORR:LOAD:STAT? -> 0
     FUNC:IMP? -> CPD
     FUNC:IMP:RANG:AUTO? -> 1
+    FUNC:DEV1:MODE? -> OFF
+    FUNC:DEV2:MODE? -> OFF
+    BIAS:STAT? -> 0
     VOLT? -> +1.00000E+00
-    TRIG:SOUR? -> BUS
     APER? -> MED,+1
+    TRIG:SOUR? -> BUS
     FREQ 100000
 """
 
 
 def e4980_reading(fetched):
-    return f"TRIG:IMM\n*OPC? -> 1\nFETC? -> {fetched}"
+    return f"TRIG:IMM;*OPC? -> 1\nFETC? -> {fetched}"
 
 
 E4980_GOOD = e4980_reading("+1.10250E-10,+1.20000E-03,+0")
@@ -159,19 +174,38 @@ def test_an_e4980_may_spell_its_settings_in_full(play):
 
 
 HIOKI_START = """
-    *IDN? -> HIOKI,IM3536,123456789,V1.00
+    twice *IDN? -> HIOKI,IM3536,123456789,V1.00
     :HEAD OFF
-    :MEAS:OUTP:AUTO OFF
+    :FORM:DATA ASC
     :MODE LCR
     :TRIG EXT
+    :TRIG:DEL 0
+    :COMP OFF
+    :BIN OFF
+    :CORR:SCAL OFF
+    :RANG:SYNC OFF
+    :RANG:LOWZ OFF
+    :RANG:AUTO ON
+    :RANG:AUTO:LIM RST
+    :HIZ OFF
+    :WAVE OFF
+    :AVER OFF
     :SPEE SLOW
+    :DCB OFF
+    :LIM OFF
     :LEV V
     :LEV:VOLT 1.000
     :MEAS:ITEM 48,0,0
     :MEAS:VAL 18
+    :CORR:LOAD? -> OFF
     :MODE? -> LCR
     :TRIG? -> EXTERNAL
+    :COMP? -> OFF
+    :BIN? -> OFF
+    :CORR:SCAL? -> OFF
+    :RANG:AUTO? -> ON
     :SPEE? -> SLOW
+    :DCB? -> OFF
     :LEV? -> V
     :LEV:VOLT? -> 1.000
     :MEAS:ITEM? -> 48,0,0
@@ -180,11 +214,19 @@ HIOKI_START = """
 """
 
 
-def hioki(play, *replies, confirmed=True):
-    parts = [f"*TRG;:MEAS? -> {reply}" for reply in replies]
+def hioki(play, *replies, confirmed=True, model="IM3536", masks="48,0,0"):
+    parts = [":MEAS:OUTP:AUTO OFF", HIOKI_START, *(f"*TRG;:MEAS? -> {each}" for each in replies)]
     if confirmed:
         parts.append(":MEAS:ITEM? -> 48,0,0\n:FREQ? -> 1.0000E+03")
-    return play("hioki-im3536", HIOKI_START, *parts, endings=("\r\n", "\r\n"), frequency_hz=1e3)
+    parts = [part.replace("IM3536", model).replace("48,0,0", masks) for part in parts]
+    endings = "\r\n", "\r\n"
+    return play("hioki-im3536", (b"\r\n", b""), *parts, endings=endings, frequency_hz=1e3)
+
+
+@pytest.mark.parametrize("model", ["IM3533", "IM3533-01"])
+def test_an_im3533_has_two_masks(play, model):
+    meter = hioki(play, *["0, 110.2500E-12, 0.00120"] * 2, model=model, masks="48,0")
+    assert meter.measure(CAPACITANCE).value == pytest.approx(110.25)
 
 
 def test_a_hioki_sends_its_status_first(play):

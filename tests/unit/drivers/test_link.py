@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from blendwatch_drivers import LinkFault, check_resource
-from blendwatch_drivers.link import Link
+from blendwatch_drivers.link import Link, canonical_address, check_backend
 
 
 class Talker:
@@ -49,6 +49,11 @@ def test_input_from_before_a_command_is_not_its_reply_and_is_quoted_safely():
         "ASRLsocket://127.0.0.1:4001::INSTR",
         "USB0::0x2A8D::0x5101::MY1::INSTR",
         "GPIB0::17::INSTR",
+        "TCPIP::gateway.example::gpib0,17::INSTR",
+        "TCPIP::dmm.example::hislip0::INSTR",
+        "ASRLrfc2217://server.example:2217::INSTR",
+        "PRLGX-TCPIP::adapter.example::INTFC",
+        "PRLGX-ASRL::/dev/ttyUSB0::INTFC",
     ],
 )
 def test_a_good_resource_passes(resource):
@@ -70,8 +75,35 @@ def test_a_good_resource_passes(resource):
         "TCPIP::host::5025::SOCKET\n",
         "ASRLsocket://host::INSTR",
         "GPIB0::INTFC",
+        "ASRLloop://::INSTR",
+        "ASRLtelnet://host:23::INSTR",
+        "TCPIP::host,vxi::INSTR",
+        "TCPIP::host::hislip0,0::INSTR",
+        "PRLGX-TCPIP::host::x::INTFC",
     ],
 )
 def test_a_malformed_resource_is_shown_the_right_form(resource):
     with pytest.raises(ValueError, match="write it like"):
         check_resource(resource)
+
+
+@pytest.mark.parametrize("resource", ["VXI0::1::INSTR", "ASRL1::INSTR"])
+def test_what_only_a_vendors_library_opens_needs_that_backend(resource):
+    check_backend(resource, "@ivi")
+    with pytest.raises(ValueError, match=r"backend|path"):
+        check_backend(resource, "@py")
+
+
+@pytest.mark.parametrize(
+    ("one", "other"),
+    [
+        ("TCPIP0::Host::4001::SOCKET", "ASRLsocket://host:4001::INSTR"),
+        ("TCPIP::host::INSTR", "TCPIP0::host::inst0::INSTR"),
+        ("TCPIP::host::hislip0::INSTR", "TCPIP::host::hislip0,4880::INSTR"),
+        ("PRLGX-TCPIP::host::INTFC", "TCPIP::host::1234::SOCKET"),
+        ("PRLGX-ASRL::/dev/ttyUSB0::INTFC", "ASRL/dev/ttyUSB0::INSTR"),
+    ],
+)
+def test_two_spellings_of_a_link_have_one_address(one, other):
+    assert canonical_address(one) == canonical_address(other)
+    assert canonical_address(one) != canonical_address("TCPIP::host::gpib0,5::INSTR")

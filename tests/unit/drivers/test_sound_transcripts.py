@@ -29,8 +29,14 @@ def test_a_minisvs_in_air_or_another_format_is_refused(play, line, said):
         minisvs(play, line).measure(SOUND)
 
 
-RIGOL = "*IDN? -> RIGOL TECHNOLOGIES,DS1104Z,DS1ZA1234567890,00.04.03.SP2"
+RIGOL = """
+    twice *IDN? -> RIGOL TECHNOLOGIES,DS1104Z,DS1ZA1234567890,00.04.03.SP2
+    :TIM:MODE MAIN
+    :TIM:DEL:ENAB OFF
+    twice :ACQ:TYPE? -> AVER
+"""
 RIGOL_ACQUIRE = """
+    :CHAN1:DISP ON
     :SING
     :TRIG:STAT? -> STOP
     :TRIG:STAT? -> WAIT
@@ -74,18 +80,34 @@ def test_a_rigol_record_is_read_in_blocks(play):
 def test_a_rigol_on_a_slow_timebase_or_with_no_data_is_refused(play, data, said):
     preamble = ":WAV:PRE? -> 0,0,1200,1,2.000000e-05,-1.456000e-02,0,4.000000e-02,-75,127"
     block = (b":WAV:DATA?\n", b"#9%09d" % len(data) + data + b"\n")
-    span = ":WAV:STAR 1\n:WAV:STOP 1200"
+    span = ":ACQ:SRAT? -> 5.000000e+04\n:ACQ:MDEP? -> 1200\n:WAV:STAR 1\n:WAV:STOP 1200"
     scope = play("rigol-ds1000z", RIGOL, RIGOL_ACQUIRE, preamble, span, block, path_mm=50)
     with pytest.raises(InstrumentError, match=said):
         scope.measure(SOUND)
 
 
-KEYSIGHT = "*IDN? -> KEYSIGHT TECHNOLOGIES,DSO-X 1102G,CN00000001,01.20\n:TIM:RANG 2E-4"
+def test_a_rigol_that_describes_its_screen_is_told_to_get_new_firmware(play):
+    preamble = ":WAV:PRE? -> 0,2,1200,1,2.000000e-07,0.000000e+00,0,4.000000e-02,0,127"
+    scope = play("rigol-ds1000z", RIGOL, RIGOL_ACQUIRE, preamble, ":ACQ:SRAT? -> 1e9", path_mm=50)
+    with pytest.raises(InstrumentError, match="describes its screen") as caught:
+        scope.measure(SOUND)
+    assert "firmware" in caught.value.advice
+
+
+KEYSIGHT = """
+    twice *IDN? -> KEYSIGHT TECHNOLOGIES,DSO-X 1102G,CN00000001,01.20
+    :TIM:MODE MAIN
+    :ACQ:MODE RTIM
+    :ACQ:TYPE? -> PEAK
+    :ACQ:TYPE NORM
+    :TIM:RANG 2E-4
+"""
 KEYSIGHT_ACQUIRE = """
     :DIG CHAN1
     *OPC? -> 1
     :WAV:SOUR CHAN1
     :WAV:FORM BYTE
+    :WAV:UNS ON
     :WAV:POIN:MODE RAW
     :WAV:POIN 100000
     :WAV:SOUR? -> CHAN1

@@ -8,15 +8,38 @@ from blendwatch_drivers.temperature.rtd import Probe
 CRLF = ("\r\n", "\r\n")
 
 MULTIMETER = """
-    *IDN? -> Keysight Technologies,34465A,MY60033218,A.03.03-03.15-03.03-00.52-05-02
-    *CLS
+    twice *IDN? -> Keysight Technologies,34465A,MY60033218,A.03.03-03.15-03.03-00.52-05-02
+    ABOR
     CONF:FRES DEF,DEF
     FRES:NPLC 10
+    FRES:NULL:STAT OFF
+    CALC:SCAL:STAT OFF
+    TRIG:SOUR IMM
+    TRIG:COUN 1
+    TRIG:DEL:AUTO ON
+    SAMP:COUN 1
+    FORM:DATA ASC
+    CALC:SMO:STAT OFF
+    *CLS
     FUNC? -> "FRES"
     FRES:NPLC? -> +1.00000000E+01
+    FRES:NULL:STAT? -> 0
+    CALC:SCAL:STAT? -> 0
 """
-SCANNER = "*IDN? -> HEWLETT-PACKARD,34970A,0,13-2-2"
-MONITOR = "*IDN? -> LSCI,MODEL218E,21EA4F,042109"
+SCANNER = """
+    twice *IDN? -> HEWLETT-PACKARD,34970A,0,13-2-2
+    ABOR
+    ROUT:MON:STAT OFF
+    ROUT:SCAN (@)
+    INST:DMM ON
+    *CLS
+"""
+MONITOR = "twice *IDN? -> LSCI,MODEL218E,21EA4F,042109\nINPUT? 1 -> 1\nINCRV? 1 -> 06"
+CONTROLLER = """
+    twice *IDN? -> LSCI,MODEL336,1234567/1234567,1.0
+    INTYPE? A -> 2,1,2,1,2
+    INCRV? A -> 06
+"""
 
 
 @pytest.mark.parametrize(
@@ -35,6 +58,22 @@ FOUR_WIRE = 'FUNC? -> "FRES"'
 def test_a_3446x_reads_four_wire_ohms_of_any_width(play, reply):
     meter = play("keysight-3446x", MULTIMETER, *[f"READ? -> {reply}"] * 2, FOUR_WIRE)
     assert meter.measure(Request("temperature_c")).value == pytest.approx(20.0, abs=1e-4)
+
+
+@pytest.mark.parametrize(
+    "identity",
+    ["Agilent Technologies,34461A", "Keysight Technologies,34470A", "HEWLETT-PACKARD,34401A"],
+)
+def test_a_3446x_is_known_under_each_of_its_names(play, identity):
+    start = MULTIMETER.replace("Keysight Technologies,34465A", identity)
+    meter = play("keysight-3446x", start, "twice READ? -> +1.07793500E+02", FOUR_WIRE)
+    assert meter.measure(Request("temperature_c")).value == pytest.approx(20.0, abs=1e-4)
+
+
+def test_a_true_34401a_is_another_instrument(play):
+    meter = play("keysight-3446x", "*IDN? -> HEWLETT-PACKARD,34401A,0,11-5-2")
+    with pytest.raises(InstrumentError, match="wrong instrument"):
+        meter.measure(Request("temperature_c"))
 
 
 def test_a_reading_that_is_narrower_than_the_last_has_lost_a_byte(play):
@@ -88,7 +127,7 @@ def test_a_34970_reads_its_relays_back_before_and_after(play):
     ("driver", "identity", "channel"),
     [
         ("lakeshore-218", MONITOR, "1"),
-        ("lakeshore-336", "*IDN? -> LSCI,MODEL336,1234567/1234567,1.0", "A"),
+        ("lakeshore-336", CONTROLLER, "A"),
     ],
 )
 def test_a_lake_shore_gives_its_status_with_each_reading(play, driver, identity, channel):

@@ -1,6 +1,7 @@
 """The behaviour of each simulated instrument, apart from any transport."""
 
 from blendwatch_drivers.sim.devices.base import Device, Source, Stranger
+from blendwatch_drivers.sim.devices.console import TlsConsole
 from blendwatch_drivers.sim.devices.generic import ModbusTransmitter, TextTransmitter
 from blendwatch_drivers.sim.devices.lcr import E4980, IM3536, TH2822
 from blendwatch_drivers.sim.devices.minisvs import MiniSVS
@@ -18,6 +19,7 @@ DEVICES: dict[str, type[Device]] = {
     "valeport-minisvs": MiniSVS,
     "rigol-ds1000z": DS1000Z,
     "keysight-infiniivision": InfiniiVision,
+    "veeder-root-tls": TlsConsole,
     "scpi": TextTransmitter,
     "modbus": ModbusTransmitter,
 }

@@ -17,6 +17,8 @@ _OPEN_LEADS = {"capacitance_pf": 1.5, "dissipation": 0.0}
 
 
 class Device(ABC):
+    """A simulated instrument: it turns messages into replies, whatever carries them."""
+
     transports: ClassVar[tuple[Transport, ...]] = ("tcp",)
     """The natural one first. If that is a pty, TCP stands for a serial server."""
 
@@ -90,7 +92,10 @@ class Device(ABC):
 
 
 class ScpiDevice(Device):
-    """Keeps settings by header. An unknown command gets no reply, and ends its line."""
+    """A device that keeps its settings by header.
+
+    An unknown command gets no reply, and ends its line.
+    """
 
     identity: ClassVar[str]
     defaults: ClassVar[dict[str, str]] = {}
@@ -123,9 +128,13 @@ class ScpiDevice(Device):
             return self.settings[header[:-1]]
         if header in self.settings:
             self.settings[header] = {"ON": "1", "OFF": "0"}.get(argument, argument)
-        elif header != "*CLS":
+        elif header not in ("*CLS", "ABOR"):
             raise KeyError(header)
         return None
+
+    def is_on(self, *headers: str) -> bool:
+        """Whether any of these settings is other than off or zero."""
+        return any(self.settings[header] != "0" for header in headers)
 
 
 class Stranger(ScpiDevice):

@@ -8,19 +8,13 @@ from math import isnan
 from typing import Any, ClassVar
 
 from blendwatch_drivers.sim.devices.base import Device, ScpiDevice
+from blendwatch_drivers.values import SCALES
 
-_CHANNELS = {
-    "level": "level_mm",
-    "temperature": "temperature_c",
-    "sound": "sound_speed_m_s",
-    "capacitance": "capacitance_pf",
-    "density": "density_kg_m3",
-    "water": "water_level_mm",
-}
+_CHANNELS = {scale.channel: quantity for quantity, scale in SCALES.items()}
 
 
 class TextTransmitter(ScpiDevice):
-    """Powers up in another range, which makes every number a tenth too high."""
+    """A text instrument that powers up in a range where every number is a tenth too high."""
 
     transports = ("tcp", "pty")
     identity = "EXAMPLE INSTRUMENTS,TX-4,0001,1.0"
@@ -52,7 +46,7 @@ class TextTransmitter(ScpiDevice):
 
 
 class ModbusTransmitter(Device):
-    """Unit 1: Modbus TCP over TCP, and RTU over a pty. Floats with the high word first."""
+    """A Modbus unit 1, in TCP frames over TCP and RTU over a pty. Floats are high word first."""
 
     transports = ("tcp", "pty")
     model = 0x5434

@@ -6,6 +6,8 @@ from typing import Any, ClassVar
 
 from blendwatch_drivers.sim.devices.base import ScpiDevice
 
+_BINARY = "#216" + "\x3d\xde\x4e\x19" * 4
+
 
 class _Meter(ScpiDevice):
     def cell(self, hz: float) -> tuple[float, float]:
@@ -15,6 +17,8 @@ class _Meter(ScpiDevice):
 
 
 class E4980(_Meter):
+    """A Keysight E4980A. Its deviation mode has a reference of 2 pF and a D of 0.001."""
+
     identity = "Keysight Technologies,E4980A,MY46516036,A.02.10"
     defaults: ClassVar = {
         "FORM": "ASC",
@@ -26,6 +30,13 @@ class E4980(_Meter):
         "DISP:PAGE": "MEAS",
         "TRIG:SOUR": "INT",
         "INIT:CONT": "0",
+        "FUNC:DEV1:MODE": "0",
+        "FUNC:DEV2:MODE": "0",
+        "AMPL:ALC": "0",
+        "BIAS:STAT": "0",
+        "TRIG:TDEL": "0",
+        "TRIG:DEL": "0",
+        "CORR:LOAD:STAT": "0",
     }
     _SECONDS: ClassVar = {"SHOR": 0.02, "MED,": 0.1, "LONG": 0.25}
 
@@ -42,6 +53,8 @@ class E4980(_Meter):
             self._trigger()
             return None
         if header == "FETC?":
+            if self.is_on("TRIG:TDEL", "TRIG:DEL") or self.settings["TRIG:SOUR"] == "EXT":
+                return None  # not within any timeout
             if self.settings["TRIG:SOUR"] == "INT":
                 self._trigger()
             self.measured = True
@@ -50,19 +63,36 @@ class E4980(_Meter):
 
     def _trigger(self) -> None:
         self.busy_s += self._SECONDS[self.settings["APER"][:4]]
-        farads, loss = self.cell(float(self.settings["FREQ"]))
-        if isnan(farads + loss):
+        farads, dissipation = self.cell(float(self.settings["FREQ"]))
+        if isnan(farads + dissipation):
             self._reading = "+9.90000E+37,+9.90000E+37,+1"
             return
         if self.settings["FUNC:IMP"] == "CSD":
-            farads *= 1 + loss**2
-        self._reading = f"{farads:+.5E},{loss:+.5E},+0"
+            farads *= 1 + dissipation**2
+        farads *= 1.02 if self.is_on("CORR:LOAD:STAT") else 1.0
+        farads -= 2e-12 * self.is_on("FUNC:DEV1:MODE")
+        dissipation -= 0.001 * self.is_on("FUNC:DEV2:MODE")
+        status = "+4" if self.is_on("AMPL:ALC") else "+0"
+        self._reading = f"{farads:+.5E},{dissipation:+.5E},{status}"
+        if self.settings["DISP:PAGE"] == "LIST":
+            self._reading = ",".join([f"{self._reading},+0"] * 3)
+        if self.settings["FORM"] != "ASC":
+            self._reading = _BINARY
 
 
 class TH2822(_Meter):
+    """A Tonghui TH2822C. It is assumed to keep its function and frequency while it sorts."""
+
     transports = ("pty", "tcp")
     identity = "TH2822C Handheld LCR Meter,VER4.5.2307,SNQ48C240168"
-    defaults: ClassVar = {"FUNC:IMPA": "C", "FUNC:IMPB": "NULL", "FUNC:EQU": "SER", "FREQ": "1000"}
+    defaults: ClassVar = {
+        "FUNC:IMPA": "C",
+        "FUNC:IMPB": "NULL",
+        "FUNC:EQU": "SER",
+        "FREQ": "1000",
+        "CALC:TOL:STAT": "0",
+        "CALC:REC:STAT": "0",
+    }
     ending = "\r\n"
     compound = False
     _FREQUENCIES: ClassVar = {
@@ -90,7 +120,11 @@ class TH2822(_Meter):
             return self._FREQUENCIES[self.settings["FREQ"]]
         if header == "FREQ" and argument not in self._FREQUENCIES:
             raise ValueError(argument)
+        if header in ("CALC:TOL:STAT?", "CALC:REC:STAT?"):
+            return "ON" if self.is_on(header[:-1]) else "OFF"
         if header in self.settings:
+            if not header.startswith("CALC") and self.is_on("CALC:TOL:STAT", "CALC:REC:STAT"):
+                return None
             self._deaf_until = monotonic() + 0.8
             self.settings["FUNC:IMPB"] = "NULL"
         if header == "FUNC:IMPA":
@@ -104,15 +138,17 @@ class TH2822(_Meter):
         return earlier if earlier and self._switch else self._finished
 
     def _measure(self) -> str:
-        farads, loss = self.cell(float(self.settings["FREQ"]))
-        if isnan(farads + loss):
+        farads, dissipation = self.cell(float(self.settings["FREQ"]))
+        if isnan(farads + dissipation):
             return "-----,-----,N"
         if self.settings["FUNC:EQU"] == "SER":
-            farads *= 1 + loss**2
-        return f"{farads:+.5e},{loss if self.settings['FUNC:IMPB'] == 'D' else 0.0:+.5e},N"
+            farads *= 1 + dissipation**2
+        return f"{farads:+.5e},{dissipation if self.settings['FUNC:IMPB'] == 'D' else 0.0:+.5e},N"
 
 
 class IM3536(_Meter):
+    """A Hioki IM3536."""
+
     transports = ("tcp", "pty")
     identity = "HIOKI,IM3536,123456789,V1.00"
     defaults: ClassVar = {
@@ -126,35 +162,64 @@ class IM3536(_Meter):
         "MEAS:ITEM": "0,0,0",
         "MEAS:VAL": "10",
         "MEAS:OUTP:AUTO": "0",
+        "FORM:DATA": "ASC",
+        "TRAN:TERM": "0",
+        "TRIG:DEL": "0",
+        "RANG:AUTO": "1",
+        "RANG:AUTO:LIM": "RST",
+        **dict.fromkeys(("COMP", "BIN", "CORR:SCAL", "CORR:LOAD", "RANG:SYNC", "RANG:LOWZ"), "0"),
+        **dict.fromkeys(("HIZ", "WAVE", "AVER", "DCB", "LIM"), "0"),
     }
     ending = "\r\n"
-    _LONG_FORMS: ClassVar = {"INT": "INTERNAL", "EXT": "EXTERNAL", "MED": "MEDIUM"}
+    _LONG_FORMS: ClassVar = {
+        "INT": "INTERNAL",
+        "EXT": "EXTERNAL",
+        "MED": "MEDIUM",
+        "0": "OFF",
+        "1": "ON",
+    }
 
     def power_on(self) -> None:
         super().power_on()
         self._reading = "1", " 999999E+28, 999999E+28"
 
+    def respond(self, message: bytes) -> bytes:
+        reply = super().respond(message)
+        return reply.removesuffix(b"\n") if self.is_on("TRAN:TERM") else reply
+
     def execute(self, header: str, argument: str) -> str | None:
-        if header == "FREQ?":
-            return f"{float(self.settings['FREQ']):.4E}"
         if header == "*TRG":
             if self.settings["TRIG"] == "EXT":  # otherwise an execution error, and the line goes on
                 self._trigger()
             return None
         if header == "MEAS?":
-            if self.settings["TRIG"] == "INT":
-                self._trigger()
-            status, values = self._reading
-            return f"{status},{values}" if int(self.settings["MEAS:VAL"]) & 16 else values
+            return self._fetch()
+        if header == "MEAS:ITEM" and argument.count(",") != self.settings[header].count(","):
+            raise ValueError(argument)
         reply = super().execute(header, argument)
-        return reply and self._LONG_FORMS.get(reply, reply)
+        if reply is None or header.startswith("*"):
+            return reply
+        reply = f"{float(reply):.4E}" if header == "FREQ?" else self._LONG_FORMS.get(reply, reply)
+        return f":{header[:-1]} {reply}" if self.is_on("HEAD") else reply
+
+    def _fetch(self) -> str | None:
+        if self.is_on("TRIG:DEL", "AVER", "WAVE"):
+            return None  # not within any timeout
+        if self.settings["FORM:DATA"] != "ASC" or self.settings["MODE"] != "LCR":
+            return _BINARY
+        if self.settings["TRIG"] == "INT":
+            self._trigger()
+        status, values = self._reading
+        return f"{status},{values}" if int(self.settings["MEAS:VAL"]) & 16 else values
 
     def _trigger(self) -> None:
         self.busy_s += 0.2
-        farads, loss = self.cell(float(self.settings["FREQ"]))
-        if isnan(farads + loss):
+        farads, dissipation = self.cell(float(self.settings["FREQ"]))
+        held = not self.is_on("RANG:AUTO") or self.settings["RANG:AUTO:LIM"] != "RST"
+        if isnan(farads + dissipation) or held:
             self._reading = "7", " 999999E+28, 999999E+28"
             return
-        if self.settings["MEAS:ITEM"] != "48,0,0":
-            farads *= 1 + loss**2  # the display shows Cs and D
-        self._reading = "0", f"{farads: .5E},{loss: .5f}"
+        if not self.settings["MEAS:ITEM"].startswith("48,0") or self.is_on("COMP", "BIN"):
+            farads *= 1 + dissipation**2  # the display shows Cs and D
+        farads *= 1.02 if self.is_on("CORR:SCAL", "CORR:LOAD") else 1.0
+        self._reading = "5" if self.is_on("HIZ") else "0", f"{farads: .5E},{dissipation: .5f}"

@@ -6,35 +6,40 @@ from blendwatch_drivers.sim.devices.base import Device
 
 
 class MiniSVS(Device):
+    """A miniSVS. Once it has stopped, it takes "#" for the start of a command."""
+
     transports = ("pty", "tcp")
 
     def power_on(self) -> None:
         self.streaming = True
+        self.separator = " "
+        self.typed = b""
         self._standard_format = False
 
     def split(self, data: bytes) -> tuple[list[bytes], bytes]:
-        *lines, rest = data.split(b"\r")
-        if rest == b"#":
-            return [*lines, rest], b""
-        return lines, rest[-4096:]
+        return [data], b""  # it acts on each character
 
     def respond(self, message: bytes) -> bytes:
-        if message == b"#":
-            self.streaming = False
-            return b">"
+        return b"".join(self._key(bytes([byte])) for byte in message)
+
+    def _key(self, key: bytes) -> bytes:
         if self.streaming:
-            return b""
-        echo = message + b"\r\n"
-        if message == b"S":
+            self.streaming = key != b"#"
+            return b"" if self.streaming else b">"
+        if key != b"\r":
+            self.typed = self.typed[-80:] + key
+            return key
+        command, self.typed = self.typed, b""
+        if command == b"S":
             self.busy_s = 0.05
-            return echo + self.unasked() + b">"
-        if message.lower() == b"#082;off":
+            return b"\r\n" + self.unasked() + b">"
+        if command.lower() == b"#082;off":
             self._standard_format = True
-            return echo + b"OFF\r\n>"
-        return echo + b">"
+            return b"\r\nOFF\r\n>"
+        return b"\r\n>"
 
     def unasked(self) -> bytes:
         speed = self.sense("sound_speed_m_s")
         speed = 0.0 if isnan(speed) else speed
         text = f"{speed * 1000:07.0f}" if self._standard_format else f"{speed:08.3f}"
-        return f" {text}\r\n".encode()
+        return f"{self.separator}{text}\r\n".encode()

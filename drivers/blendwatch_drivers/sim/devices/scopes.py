@@ -19,7 +19,12 @@ _AMPLITUDES = (400.0, 80.0, 40.0)  # the transmitted pulse, which clips, and two
 
 
 class _Scope(ScpiDevice):
-    defaults: ClassVar = {"WAV:SOUR": "CHAN1", "WAV:FORM": "ASC"}
+    defaults: ClassVar = {
+        "WAV:SOUR": "CHAN1",
+        "WAV:FORM": "ASC",
+        "TIM:MODE": "MAIN",
+        "ACQ:TYPE": "NORM",
+    }
     digits: ClassVar[int]
 
     def power_on(self) -> None:
@@ -43,7 +48,14 @@ class _Scope(ScpiDevice):
             near = np.abs(since_s) < 5 * _PULSE_S
             envelope = amplitude * np.exp(-0.5 * (since_s[near] / _PULSE_S) ** 2)
             codes[near] += envelope * np.sin(2 * np.pi * _CARRIER_HZ * since_s[near])
-        self._record = np.clip(codes.round(), 0, 255).astype(np.uint8).tobytes()
+        if self.settings["ACQ:TYPE"] == "PEAK":
+            groups = codes.reshape(-1, 40)
+            codes = np.repeat(np.column_stack([groups.min(axis=1), groups.max(axis=1)]), 20)
+        record = np.clip(codes.round(), 0, 255).astype(np.uint8).tobytes()
+        self._record = record if self.records(source) else b""
+
+    def records(self, source: str) -> bool:
+        return self.settings["TIM:MODE"] == "MAIN"
 
     def block(self, data: bytes) -> str:
         self.measured = True
@@ -51,9 +63,22 @@ class _Scope(ScpiDevice):
 
 
 class DS1000Z(_Scope):
+    """A Rigol DS1104Z."""
+
     identity = "RIGOL TECHNOLOGIES,DS1104Z,DS1ZA1234567890,00.04.03.SP2"
-    defaults: ClassVar = _Scope.defaults | {"WAV:MODE": "NORM", "WAV:STAR": "1", "WAV:STOP": "1200"}
+    defaults: ClassVar = _Scope.defaults | {
+        "WAV:MODE": "NORM",
+        "WAV:STAR": "1",
+        "WAV:STOP": "1200",
+        "TIM:DEL:ENAB": "0",
+        "ACQ:MDEP": "AUTO",
+        "ACQ:SRAT": f"{1 / _INTERVAL_S:e}",
+        "TIM:SCAL": f"{_POINTS * _INTERVAL_S / 12:e}",
+        **{f"CHAN{n}:DISP": "1" for n in "1234"},
+    }
     digits = 9
+    preamble_points = _POINTS
+    """Old firmware says 1200, whatever the memory holds."""
 
     def power_on(self) -> None:
         super().power_on()
@@ -73,13 +98,18 @@ class DS1000Z(_Scope):
         if header == "WAV:PRE?":
             self._select()
             form = 0 if self.settings["WAV:FORM"] == "BYTE" else 2
-            return f"{form},2,{_POINTS},1,{_INTERVAL_S:.6e},{_START_S:.6e},0,4.000000e-02,0,127"
+            timing = f"{_INTERVAL_S:.6e},{_START_S:.6e}"
+            return f"{form},2,{self.preamble_points},1,{timing},0,4.000000e-02,0,127"
         if header == "WAV:DATA?":
             self._select()
             ready = self._status == "STOP" and self.settings["WAV:MODE"] == "RAW"
             first, last = int(self.settings["WAV:STAR"]), int(self.settings["WAV:STOP"])
             return self.block(self._record[first - 1 : last] if ready else b"")
         return super().execute(header, argument)
+
+    def records(self, source: str) -> bool:
+        zoomed = self.is_on("TIM:DEL:ENAB")
+        return super().records(source) and self.is_on(f"{source}:DISP") and not zoomed
 
     def _select(self) -> None:
         """All channels are captured at once, but only the one that is asked for is made up."""
@@ -90,9 +120,19 @@ class DS1000Z(_Scope):
 
 
 class InfiniiVision(_Scope):
+    """A Keysight DSOX1102G."""
+
     identity = "KEYSIGHT TECHNOLOGIES,DSO-X 1102G,CN00000001,01.20"
-    defaults: ClassVar = _Scope.defaults | {"WAV:POIN:MODE": "NORM", "WAV:POIN": "1000"}
+    defaults: ClassVar = _Scope.defaults | {
+        "WAV:POIN:MODE": "NORM",
+        "WAV:POIN": "1000",
+        "WAV:UNS": "1",
+        "ACQ:MODE": "RTIM",
+    }
     digits = 8
+
+    def records(self, source: str) -> bool:
+        return super().records(source) and self.settings["ACQ:MODE"] == "RTIM"
 
     def execute(self, header: str, argument: str) -> str | None:
         if header == "DIG":
@@ -103,7 +143,8 @@ class InfiniiVision(_Scope):
         stride = -(-_POINTS // max(int(self.settings["WAV:POIN"]), 1))
         data = self._record[::stride]
         if header == "WAV:DATA?":
-            return self.block(data)
+            return self.block(data if self.is_on("WAV:UNS") else bytes(c ^ 0x80 for c in data))
+        kind = int(self.settings["ACQ:TYPE"] == "PEAK")
         form = 0 if self.settings["WAV:FORM"] == "BYTE" else 4
         timing = f"{_INTERVAL_S * stride:+.8E},{_START_S:+.8E}"
-        return f"+{form},+0,+{len(data)},+1,{timing},+0,+4.0E-02,+0.0E+00,+128"
+        return f"+{form},+{kind},+{len(data)},+1,{timing},+0,+4.0E-02,+0.0E+00,+128"

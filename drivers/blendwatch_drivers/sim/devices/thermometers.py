@@ -17,12 +17,25 @@ def pt100_reply(t: float, extra_ohm: float = 0.0) -> str:
 
 
 class Multimeter(ScpiDevice):
+    """A Keysight 34465A. To be strict, CONF is taken to reset nothing but the function."""
+
     identity = "Keysight Technologies,34465A,MY60033218,A.03.03-03.15-03.03-00.52-05-02"
-    defaults: ClassVar = {"FUNC": '"VOLT"', "FRES:NPLC": "10"}
+    defaults: ClassVar = {
+        "FUNC": '"VOLT"',
+        "FRES:NPLC": "10",
+        "FRES:NULL:STAT": "0",
+        "CALC:SCAL:STAT": "0",
+        "CALC:SMO:STAT": "0",
+        "TRIG:SOUR": "IMM",
+        "TRIG:COUN": "1",
+        "TRIG:DEL:AUTO": "1",
+        "SAMP:COUN": "1",
+        "FORM:DATA": "ASC",
+    }
 
     def execute(self, header: str, argument: str) -> str | None:
         if header in ("CONF:FRES", "CONF:RES"):
-            self.settings = {**self.defaults, "FUNC": f'"{header.removeprefix("CONF:")}"'}
+            self.settings["FUNC"] = f'"{header.removeprefix("CONF:")}"'
             return None
         if header == "FRES:NPLC?":
             return f"{float(self.settings['FRES:NPLC']):+.8E}"
@@ -31,8 +44,14 @@ class Multimeter(ScpiDevice):
         self.busy_s += float(self.settings["FRES:NPLC"]) * 0.04
         if self.settings["FUNC"] == '"VOLT"':
             return "+1.20000000E-06"
-        leads_ohm = _LEADS_OHM if self.settings["FUNC"] == '"RES"' else 0.0
-        return pt100_reply(self.sense("temperature_c"), leads_ohm)
+        if self.settings["TRIG:SOUR"] != "IMM" or not self.is_on("TRIG:DEL:AUTO"):
+            return None  # not within any timeout
+        if self.settings["FORM:DATA"] != "ASC":
+            return "#18@Z\xf2\xc8\xb49X\x10"
+        error_ohm = _LEADS_OHM if self.settings["FUNC"] == '"RES"' else 0.0
+        error_ohm -= 0.5 * self.is_on("FRES:NULL:STAT", "CALC:SCAL:STAT", "CALC:SMO:STAT")
+        count = int(self.settings["TRIG:COUN"]) * int(self.settings["SAMP:COUN"])
+        return ",".join([pt100_reply(self.sense("temperature_c"), error_ohm)] * count)
 
 
 class Scanner(ScpiDevice):
@@ -40,6 +59,14 @@ class Scanner(ScpiDevice):
 
     transports = ("pty", "tcp")
     identity = "HEWLETT-PACKARD,34970A,0,13-2-2"
+    defaults: ClassVar = {
+        "INIT": "0",
+        "READ": "0",
+        "ROUT:MON:STAT": "0",
+        "ROUT:SCAN": "(@)",
+        "INST:DMM": "1",
+    }
+    """INIT stands for a scan under way, and READ for a query that waits for its trigger."""
     ending = "\r\n"
 
     def power_on(self) -> None:
@@ -50,8 +77,16 @@ class Scanner(ScpiDevice):
         return {"switch_channels": "201:220"} | ({} if self.realistic_timing else {"settle_s": 0.0})
 
     def execute(self, header: str, argument: str) -> str | None:
-        if not header.startswith(("MEAS:", "ROUT:")):
+        if header == "\x03":
+            self.settings |= {"INIT": "0", "READ": "0"}
+        if header == "ABOR":
+            self.settings["INIT"] = "0"
+        if self.is_on("READ"):
+            return None
+        if not header.startswith(("MEAS:", "ROUT:CLOS", "ROUT:OPEN")):
             return super().execute(header, argument)
+        if self.is_on("INIT") or (header == "MEAS:FRES?" and not self.is_on("INST:DMM")):
+            raise ValueError(header)
         channels = _channels(argument)
         if header == "ROUT:CLOS?":
             return ",".join(str(int(channel in self.closed)) for channel in channels)
@@ -80,14 +115,19 @@ def _channels(argument: str) -> list[str]:
 
 
 class Model218(ScpiDevice):
+    """A Lake Shore 218. An input that is off, or has no curve, is assumed to hold a value."""
+
     transports: ClassVar[tuple[Transport, ...]] = ("pty", "tcp")
     identity = "LSCI,MODEL218E,21EA4F,042109"
     ending = "\r\n"
     compound = False
     inputs: ClassVar = tuple("12345678")
+    set_up: ClassVar = {"INPUT?": "1", "INCRV?": "06"}
 
     def power_on(self) -> None:
-        super().power_on()
+        self.settings = {
+            f"{query} {each}": reply for query, reply in self.set_up.items() for each in self.inputs
+        }
         self._status: dict[str, int] = {}
 
     def site_options(self) -> dict[str, Any]:
@@ -97,6 +137,8 @@ class Model218(ScpiDevice):
         return options
 
     def execute(self, header: str, argument: str) -> str | None:
+        if header in self.set_up:
+            return self.settings[f"{header} {argument}"]
         if header not in ("CRDG?", "KRDG?", "RDGST?"):
             return super().execute(header, argument)
         if argument not in self.inputs:
@@ -105,6 +147,10 @@ class Model218(ScpiDevice):
         if header == "RDGST?":
             return f"{self._status.get(argument, 0):03d}"
         t = self.sense("temperature_c", argument)
+        if not all(
+            int(self.settings[f"{query} {argument}"][:2].strip(",")) for query in self.set_up
+        ):
+            t = 15.0
         self._status[argument] = 128 if isnan(t) else 0
         if isnan(t):
             return "+00.000"  # only the status tells this from freezing point
@@ -112,6 +158,9 @@ class Model218(ScpiDevice):
 
 
 class Model336(Model218):
+    """A Lake Shore 336."""
+
     transports = ("tcp", "pty")
     identity = "LSCI,MODEL336,LSA0001/#######,2.9"
     inputs: ClassVar = tuple("ABCD")
+    set_up: ClassVar = {"INTYPE?": "2,1,2,1,1", "INCRV?": "06"}
