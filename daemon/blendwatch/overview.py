@@ -68,8 +68,6 @@ def _tank(
         tank.interval_s
     )
     current = None if stale else reading
-    uncertain = current is not None and _too_uncertain(current)
-    remedy = correction(tank, current, site.units) if current and not uncertain else None
     withdrawn = next((a for a in alarms if a.kind == OUT_OF_SERVICE and a.active), None)
     listed = listed_alarms(alarms)
     band = tank.limits.on(local_date(now_ms, site.zone))
@@ -77,13 +75,13 @@ def _tank(
         "tank": name,
         "name": tank.name or name,
         "condition": OUT_OF_SERVICE if withdrawn else _condition(listed, current),
-        "too_uncertain": uncertain,
+        "too_uncertain": current is not None and _too_uncertain(current),
         "reading": reading.published(site.id) if reading else None,
         "age_s": age_s,
         "stale": stale,
         "interval_s": tank.interval_s,
         "capacity_l": tank.capacity_l,
-        "correction": remedy.published() if remedy else None,
+        "correction": _correction(site, name, current) if current else None,
         "limits": {"names": tank.limits.names, "text": str(band), **band.published()},
         "out_of_service": withdrawn.published() if withdrawn else None,
         "alarms": [shown(alarm) for alarm in listed],
@@ -108,6 +106,14 @@ def _too_uncertain(reading: Reading) -> bool:
     return too_uncertain(
         reading.verdict, uncertainty, reading.bx_min_percent, reading.bx_max_percent
     )
+
+
+def _correction(site: Site, name: str, reading: Reading) -> dict[str, object] | None:
+    """What to add to an off-spec tank. Nobody should act on a figure that is vague or moving."""
+    if _too_uncertain(reading) or "unsettled" in reading.estimate.flags:
+        return None
+    found = correction(site.tanks[name], reading, site.units)
+    return found.published() if found else None
 
 
 def _worst_first(tank: dict[str, Any]) -> tuple[int, bool, bool]:

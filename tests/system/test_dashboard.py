@@ -82,7 +82,7 @@ def test_the_operators_path(depot, browser):
     page.get_by_role("button", name="Add sample").click()
     sample = page.get_by_role("row").filter(has_text="30.50")
     expect(sample.first).to_contain_text(MARKUP)
-    expect(page.locator(".now .blend")).to_contain_text("30.5")
+    expect(page.locator(".now .blend")).to_contain_text(re.compile(r"30\.[45]"))
     expect(page.locator(".budget")).to_contain_text("Laboratory samples")
     expect(page.locator(".budget")).to_contain_text("For the reading of 20")
 

@@ -57,8 +57,11 @@ def test_an_off_spec_tank_says_what_would_correct_it(tmp_path):
         contents = {"volume_l": 50_265.0, "level_mm": 4000.0}
         depot.readings["T1"] = reading(now().wall_ms, 8.5, "fail", **contents)
         correction = depot.serve().ask("tanks/T1").json["correction"]
-        depot.readings["T1"] = reading(now().wall_ms - DAY_MS, 8.5, "fail", **contents)
-        assert depot.ask("tanks/T1").json["correction"] is None
+        for age_ms, flags in [(DAY_MS, ()), (0, ("unsettled",))]:
+            depot.readings["T1"] = reading(
+                now().wall_ms - age_ms, 8.5, "fail", flags=flags, **contents
+            )
+            assert depot.ask("tanks/T1").json["correction"] is None
     # From 8.5 to 6.8 takes a quarter as much again, and there is room for 9,735 L.
     assert correction["volume_l"] == pytest.approx(50_265 / 4, abs=1)
     assert (correction["product"], correction["fits"]) == ("base diesel", False)

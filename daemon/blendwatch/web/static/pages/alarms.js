@@ -53,7 +53,7 @@ export function alarmsPage(page) {
 
 function journal(events) {
   const row = (event) => {
-    const rose = ["raised", "escalated", "eased"].includes(event.change);
+    const rose = ["raised", "escalated", "eased", "revised"].includes(event.change);
     const detail = event.by ? event.note : event.message;
     return [
       h("span", { class: "whole" }, localSeconds(event.time)),
