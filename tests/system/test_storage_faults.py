@@ -1,8 +1,10 @@
 """The daemon on a full, read-only, damaged, newer or occupied store; backup and restore."""
 
+import shutil
 import sqlite3
 import subprocess
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -84,6 +86,25 @@ def test_it_starts_on_a_read_only_disk_and_counts_on(depot, broker, small_disk, 
         published = assert_alarms_go_on(tank, subscriber)
     small_disk("rw")
     assert_nothing_was_lost(depot, published)
+
+
+@pytest.mark.parametrize("trouble", ["full", "read-only"])
+def test_an_upgrade_that_the_disk_cannot_take_is_refused_and_can_be_tried_again(
+    depot, small_disk, trouble
+):
+    released = Path(__file__).parents[1] / "fixtures/format-1/data/blendwatch.sqlite"
+    path = Path(shutil.copy(released, depot.data_dir))
+    depot.add_tank("T1")
+    filler = fill(depot)
+    if trouble == "read-only":
+        filler.unlink()
+        small_disk("ro")
+    refusal = blendwatch("run", depot.write(), "--once", status=1).stderr
+    assert "has format 1 and cannot be upgraded" in refusal
+    assert path.read_bytes() == released.read_bytes()
+    small_disk("rw")
+    filler.unlink(missing_ok=True)
+    assert len(depot.readings()) == 24
 
 
 def test_a_damaged_store_is_set_aside_whole_and_alarmed(depot):

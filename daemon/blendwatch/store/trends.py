@@ -61,11 +61,11 @@ class Bucket:
     def judgement_s(self) -> dict[str, float]:
         """`verdict_s`, with its conditional time under `too_uncertain` if the mean U says so."""
         seconds: dict[str, float] = dict(self.verdict_s.items(), too_uncertain=0.0)
-        u = self.values.get("bx_uncertainty_percent")
-        if u and too_uncertain(
-            "conditional_pass", u.mean, self.bx_min_percent, self.bx_max_percent
-        ):
-            seconds.update(conditional_pass=0, conditional_fail=0, too_uncertain=self.conditional_s)
+        if u := self.values.get("bx_uncertainty_percent"):
+            for verdict in ("conditional_pass", "conditional_fail"):
+                if too_uncertain(verdict, u.mean, self.bx_min_percent, self.bx_max_percent):
+                    seconds["too_uncertain"] += seconds[verdict]
+                    seconds[verdict] = 0
         return seconds
 
 
