@@ -71,7 +71,7 @@ def epoch_since(text: str, zone: tzinfo) -> Epoch | None:
     match = _SINCE.search(text)
     if not match or match[1].lower() not in STEP_SECONDS:
         return None
-    step_s, start = STEP_SECONDS[match[1].lower()], match[2].strip()
+    step_s, start = STEP_SECONDS[match[1].lower()], match[2].strip().upper()
     try:
         # The start may be long before the years in which a table's own times can be.
         moment = datetime.fromisoformat(start.replace(" UTC", "Z"))

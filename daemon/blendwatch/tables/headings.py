@@ -12,7 +12,7 @@ from typing import Literal, NamedTuple
 
 from blendwatch.tables.cells import phrases, quoted, squash, tidy, words
 from blendwatch.tables.schemas import TEXT_LABELS, Field, Schema
-from blendwatch.tables.units import RELATIVE_DENSITY, WATER_KG_M3, Unit
+from blendwatch.tables.units import PURE_NUMBER, RELATIVE_DENSITY, WATER_KG_M3, Unit
 from blendwatch.units import SIXTY_F_C
 
 # A column's cell in the row of labels, then its cells in the header's other rows.
@@ -21,20 +21,23 @@ Heading = tuple[str, ...]
 LONGEST_HEADING = 200
 _MOST_WORDS_IN_A_PHRASE = 10
 
-# Serial numbers and test methods.
+# Serial numbers, test methods, frequencies and kinds of probe.
 _NOISE = re.compile(
     r"\b(?:(?:LGR|SEN) )?(?:S/N|SN\b|serial(?: no| number)?)[:#. ]*\w+"
     r"|\b(?:(?:ASTM|ABNT|BS|DIN|EN|IP|ISO|NBR|UNE)[ _-]*)+D?[ -]?\d{2,5}(?:[-:/]\d+)*[a-z]?\b"
-    r"|\bD ?\d{3,4}\b",
+    r"|\bD ?\d{3,4}\b|\b\d+ ?[kM]?Hz\b|\bPt ?1000?\b|\bB100\b",
     re.IGNORECASE,
 )
-_IMAGINARY_PART = re.compile(r"(?<=[\u03b5rsn])(''|\")")
+_IMAGINARY_PART = re.compile(r"(?<=[\u03b5rsn])(''|\"|\u2032\u2032)")
+# As in `1000 L`, `C/10` and `1/8 in`.
+_FACTOR = re.compile(r"(?<![\d.,])(10+|1/\d+)(?!\d)")
 _DEGREES = r"(\d\d?(?:[.,]\d\d?)?) ?(?:\xb0|deg|o(?=c))? ?"
 _RELATIVE_TO_WATER = re.compile(rf"(?:\bat |\ba |@ ?)?{_DEGREES}[cf]? ?/ ?{_DEGREES}[cf]?\b", re.I)
 _REFERENCE = re.compile(
     rf"(?:(?<![a-z])(?:at|a|bei) ?|@ ?)?(?<![\d.,])(?:{_DEGREES}([cf])(?![a-z])|(15|20|60)(?!\d))",
     re.IGNORECASE,
 )
+_ONE_WORD = re.compile(r"[^\s\d]{1,12}")
 _ASIDE = re.compile(r"[(\[{,;].*", re.DOTALL)
 _FILLERS = phrases(
     "avg, average, mean, smp, value, result, reading, content, lab, laboratory, lbl, ir, ftir, "
@@ -126,10 +129,9 @@ def match_field(heading: Heading, wanted: Field, *, chosen: bool = False) -> Mat
     exact = first.lower() == wanted.name
     if squash(first[:LONGEST_HEADING]) == squash(wanted.name):
         first = wanted.name
-    strange = []
     scan = _scan(" ".join([first, *below]), wanted)
-    if scan.unknown:
-        strange = [cell for cell in below if _scan(cell, wanted).unknown]
+    strange = [cell for cell in below if _scan(cell, wanted).unknown] if scan.unknown else []
+    if strange:
         scan = _scan(" ".join([first, *(cell for cell in below if cell not in strange)]), wanted)
     if not chosen and not _is_labelled(scan, wanted):
         return None
@@ -146,11 +148,15 @@ def match_field(heading: Heading, wanted: Field, *, chosen: bool = False) -> Mat
     label_alone = _scan(_ASIDE.sub("", without_noise(first)), wanted)
     if scan.unknown and not chosen and (label_alone.unknown or firm or not aside):
         return match._replace(unknown=" ".join(scan.unknown))
-    if aside and _scan(aside[0], wanted).unknown:
+    if firm:
+        # Under a heading that has its unit, a phrase is a description. One word is still a unit.
+        strange = [each for each in strange if _ONE_WORD.fullmatch(each) and each not in first]
+    elif aside and _scan(aside[0], wanted).unknown:
         strange.append(aside[0].strip("()[]{},; "))
-    if strange and not firm and wanted.dimension.own.symbol:
-        fault = f"{quoted(strange[0])} is not a unit of {wanted.dimension.name} that is known here"
-        return match._replace(fault=fault)
+    if wanted.dimension is PURE_NUMBER:
+        strange = list(filter(_FACTOR.search, strange))
+    if strange:
+        return match._replace(fault=unknown_unit(strange[0], wanted))
     if len(firm) > 1:
         return match._replace(fault=f"it is said to be in {firm[0].symbol} and in {firm[1].symbol}")
     return match._replace(fault=None if chosen else _reference_fault(match, scan))
@@ -176,6 +182,10 @@ def _reference_fault(match: Match, scan: _Scan) -> str | None:
     return None
 
 
+def unknown_unit(text: str, wanted: Field) -> str:
+    return f"{quoted(text)} is not a known unit of {wanted.dimension.name}"
+
+
 def degrees(celsius: float) -> str:
     return "60 F" if celsius == SIXTY_F_C else f"{celsius:.3g} C"
 
@@ -196,6 +206,7 @@ def _scan(text: str, wanted: Field) -> _Scan:
     if wanted.dimension.name in ("density", "volume"):
         text, scan.reference_c, water_c = _take_reference(text)
     vocabulary = _vocabulary(wanted)
+    factors = {digits for each in _FACTOR.findall(text) for digits in each.split("/")}
     rest = _unglued(words(text), wanted)
     while rest:
         if rest[0] in _BEFORE_A_UNIT and isinstance(_phrase(rest[1:], vocabulary)[0], Unit):
@@ -204,7 +215,7 @@ def _scan(text: str, wanted: Field) -> _Scan:
         phrase, rest = "".join(rest[:count]), rest[count:]
         if isinstance(meaning, Unit):
             scan.units.append(meaning)
-        elif meaning is None and not phrase.isdigit():
+        elif meaning is None and (phrase in factors or not phrase.isdigit()):
             scan.unknown.append(phrase)
         elif meaning != "filler":
             scan.roles.add(meaning or "qualifier")

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from itertools import islice
 
 from blendwatch.errors import InputError, suggest
@@ -26,6 +27,8 @@ class Layout:
     options: TableOptions
     account: Account
     named: dict[str, str]  # The user's HEADER[:UNIT], by field.
+    zone: tzinfo  # Of times that do not give theirs.
+    now_ms: int
     used: set[int] = field(default_factory=set)
     reasons: dict[int, str] = field(default_factory=dict)  # Why a column is left out.
 
@@ -72,10 +75,13 @@ class Layout:
     def refusal(self, text: str) -> InputError:
         return InputError(f"{self.header.source.name}:{max(self.header.line, 1)}: {text}")
 
-    def missing(self, names: Sequence[str], hint: str = "") -> InputError:
-        """The refusal of a table that has none of these fields."""
+    def missing(self, names: Sequence[str], near: Sequence[int] = (), hint: str = "") -> InputError:
+        """The refusal of a table that has none of these fields. Some columns may come `near`."""
         titles = [quoted(self.title(position)) for position in range(len(self.headings))]
         seen = ", ".join(titles[:20] + ["..."] * (len(titles) > 20))
+        hint = hint or " ".join(f"{quoted(self.title(p))}: {self.reasons[p]}." for p in near[:3])
+        if len(titles) == 1:
+            hint = "Columns must be separated by commas, semicolons, tabs or bars."
         hint = hint or f"Say which it is with {self.options.advice(names[0])}."
         return self.refusal(f"no column was found for {' or '.join(names)} among {seen}. {hint}")
 

@@ -24,6 +24,10 @@ _LONG_FIELDS = ("test", "result", "unit")
 _SIGNS = {"<", ">", "=", "<=", ">=", "\u2264", "\u2265"}
 # A tag's folders, as in `[default]Depot/T1/Temperature`.
 _FOLDERS = re.compile(r"^(\[\w+\]([\w .-]+/)*|(\w+/)+(?=\w{4}))")
+_OTHER_TESTS = re.compile(
+    r"sul(ph|f)|azufre|enxofre|water|gua\b|viscos|flash|inflama|fulgor|cetan|cfpp|filt|destil|distil",
+    re.IGNORECASE,
+)
 _COLON = re.compile(r"(?<=\D):(?: |$)")
 
 # A sample's first row, and its rows by test.
@@ -143,12 +147,13 @@ def _long_parts(layout: Layout) -> _Parts | None:
         labelled = (each for each in layout.free() if text_field(layout.headings[each], ["result"]))
         numeric = (each for each in labelled if any(map(is_numeric, layout.cells(each))))
         result = next(numeric, None) if len(numbers) < 2 else None
-    test = _test_column(layout, result is not None and not numbers)
+    labelled = layout.text_column("test")
+    test = _test_column(layout, labelled, result is not None and not numbers)
     if test is None:
         return None
     if result is None:
         # Someone may have renamed the results' column after the one test that was wanted.
-        if len(numbers) != 1 or not _repeats_its_samples(layout):
+        if len(numbers) != 1 or not (test == labelled or _repeats_its_samples(layout)):
             return None
         [result] = numbers
         if result in chosen:
@@ -161,15 +166,15 @@ def _long_parts(layout: Layout) -> _Parts | None:
     return _Parts(test, result, unit, uncertainty, next(signs, None))
 
 
-def _test_column(layout: Layout, label_will_do: bool) -> int | None:
+def _test_column(layout: Layout, labelled: int | None, label_will_do: bool) -> int | None:
     """Cells that name our fields show it, whatever it is called."""
-    labelled = layout.text_column("test")
     if "test" in layout.choices:
         return labelled
     counts = {position: _fields_named(layout, position) for position in layout.free()}
     if any(counts.values()):
         return max(counts, key=lambda position: (counts[position], position == labelled))
-    return labelled if label_will_do else None
+    other_tests = labelled is not None and any(map(_OTHER_TESTS.search, layout.cells(labelled)))
+    return labelled if label_will_do or other_tests else None
 
 
 def _repeats_its_samples(layout: Layout) -> bool:

@@ -7,7 +7,7 @@ from contextlib import suppress
 from dataclasses import replace
 from math import isclose
 
-from blendwatch.tables.cells import CellError, quoted, split_number, squash
+from blendwatch.tables.cells import CellError, quoted, split_number
 from blendwatch.tables.headings import (
     Match,
     best_match,
@@ -15,14 +15,28 @@ from blendwatch.tables.headings import (
     match_field,
     parse_unit,
     text_field,
+    unknown_unit,
 )
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.numbers import NumberColumn, is_numeric
 from blendwatch.tables.schemas import Field
-from blendwatch.tables.units import FEET, INCHES, PURE_NUMBER, TEMPERATURE, Fuel, Unit
+from blendwatch.tables.units import (
+    DENSITY,
+    FEET,
+    INCHES,
+    PURE_NUMBER,
+    SHARE,
+    TEMPERATURE,
+    Fuel,
+    Unit,
+)
 
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _LIKE_A_UNIT = re.compile(r"[/%\xb0]|^(deg|ppm)", re.IGNORECASE)
+_FAHRENHEIT = re.compile(r"(\xb0|\xba|deg\.?) ?F\b|fahrenheit|[(\[]F[)\]]", re.IGNORECASE)
+_BY_MASS = re.compile(r"%\W{0,2}(by )?(m/m|w/w|wt|mass|masa|weight)|(wt|mass)\W?%", re.IGNORECASE)
+_OF_A_TEST = re.compile(r"test|obs|ref|ensa|dens", re.IGNORECASE)
+_FACTOR = re.compile(r"(10{1,6}|0\.0{0,5}1|1/[1-9]\d?)(?![\d.]) *(.*)")
 # Only our own exports have these. Their other columns are estimates, and not measurements.
 _MARKS_OF_AN_EXPORT = ({"local_time", "site"}, {"verdict", "quality", "flags"})
 
@@ -32,9 +46,13 @@ class NumberChooser:
 
     def __init__(self, layout: Layout, *, metric: bool) -> None:
         self._layout = layout
-        titles = [cell for row in layout.header.titles for cell in row.cells]
-        texts = (*titles, *map(layout.title, range(len(layout.headings))))
-        self._celsius_is_usual = metric and not any(map(_mentions_fahrenheit, texts))
+        titles = " ".join(cell[:200] for row in layout.header.titles for cell in row.cells)
+        header = " ".join(map(layout.title, range(len(layout.headings))))
+        # With these, a value that has no unit is not taken to be in the usual one.
+        self._in_doubt = {
+            TEMPERATURE: not metric or bool(_FAHRENHEIT.search(f"{titles} {header}")),
+            SHARE: bool(_BY_MASS.search(titles)),
+        }
         labels = {heading[0] for heading in layout.headings}
         own_export = any(marks <= labels for marks in _MARKS_OF_AN_EXPORT)
         self._unit_positions = [
@@ -72,8 +90,7 @@ class NumberChooser:
         for group in layout.schema.required:
             if found.isdisjoint(group):
                 near = [p for p, match in self._matches.items() if match.field.name in group]
-                hints = (f"{quoted(layout.title(p))}: {layout.reasons[p]}." for p in near[:3])
-                raise layout.missing(group, " ".join(hints))
+                raise layout.missing(group, near)
         mark = self._decimal_mark(columns)
         # A result is stored and shown as it is read, and -22.2222222 would claim too much.
         decimals = 9 if layout.schema.is_log else 3
@@ -88,13 +105,14 @@ class NumberChooser:
         usable, faulty = [], []
         for position, match in mine.items():
             column = self._column(position, match)
-            fault = match.fault or self._lacks_unit(column)
+            fault = match.fault or self._lacks_unit(column) or self._lacks_reference(column)
             if match.unknown:
+                advice = layout.advice(
+                    field.name, position, "UNIT" * bool(field.dimension.own.symbol)
+                )
                 layout.reasons[position] = (
-                    f"{quoted(match.unknown)} in it is not understood; if it is {field.name}, give "
-                    + layout.advice(
-                        field.name, position, (match.unit or field.dimension.own).symbol
-                    )
+                    f"{quoted(match.unknown)} in it is not understood; if it is {field.name}, "
+                    f"give {advice}"
                 )
             elif not (match.exact or match.unit) and self._holds_only_words(position):
                 layout.reasons[position] = "it has no numbers"
@@ -136,12 +154,13 @@ class NumberChooser:
         match = match_field(layout.headings[position], field, chosen=True)
         assert match
         if given:
-            unit, reference_c = parse_unit(given, field) or (None, None)
+            scaled = _FACTOR.fullmatch(given)
+            unit, reference_c = parse_unit(scaled[2] if scaled else given, field) or (None, None)
+            if scaled and (unit or not scaled[2]):
+                unit = (unit or field.dimension.own).times(scaled[1])
             if unit is None and reference_c is None:
-                raise layout.refusal(
-                    f"{quoted(given)} is not a unit of {field.dimension.name} that is known here. "
-                    f"Choose from: {field.dimension.symbols()}."
-                )
+                known = field.dimension.symbols()
+                raise layout.refusal(f"{unknown_unit(given, field)}. Choose from: {known}.")
             reference_c = match.reference_c if reference_c is None else reference_c
             match = match._replace(unit=unit or match.unit, reference_c=reference_c, fault=None)
         if match.fault:
@@ -153,7 +172,7 @@ class NumberChooser:
 
     def _column(self, position: int, match: Match) -> NumberColumn:
         field = match.field
-        doubtful = field.dimension is TEMPERATURE and not self._celsius_is_usual
+        doubtful = self._in_doubt.get(field.dimension, False)
         # One letter, such as `C`, could stand for anything unless a unit goes with it.
         doubtful |= len(self._layout.title(position)) == 1 and field.dimension is not PURE_NUMBER
         column = NumberColumn(
@@ -195,12 +214,27 @@ class NumberChooser:
                 return None
         return "it does not say its unit"
 
+    def _lacks_reference(self, column: NumberColumn) -> str | None:
+        """A plain `Density` is taken to be at 15 C, unless a temperature seems to go with it."""
+        layout, unit = self._layout, column.unit
+        if column.field.dimension is not DENSITY or column.field.reference_c is None:
+            return None
+        if column.reference_c is not None or (unit and unit.reference_c):
+            return None
+        for position in layout.free():
+            title = layout.title(position)
+            near = position == column.position + 1 or _OF_A_TEST.search(title)
+            if near and "temp" in title.lower() and layout.cells(position):
+                return f"it may be at the temperature in {quoted(title)}"
+        return None
+
     def _unit_advice(self, field: Field, position: int) -> str:
         unit = field.dimension.own.symbol
         if field.reference_c is not None:
             unit += f" at {degrees(field.reference_c)}"
         advice = self._layout.advice(field.name, position, unit)
-        return f"say what it is in, as in {advice} (known: {field.dimension.symbols()})"
+        known = field.dimension.symbols()
+        return f"say what it is in, as in {advice}" + (f" (known: {known})" if known else "")
 
     def _one_of(self, columns: list[NumberColumn]) -> list[NumberColumn]:
         """The best of a field's columns, unless another that is as likely differs from it."""
@@ -291,11 +325,6 @@ def _remoteness(match: Match) -> tuple[bool, bool, bool, bool]:
     converted = bool(match.unit and not match.unit.is_native and match.unit.symbol != "kg/L")
     converted |= match.reference_c not in (None, match.field.reference_c)
     return not match.exact, match.qualified, converted, match.unit is None
-
-
-def _mentions_fahrenheit(text: str) -> bool:
-    letters = squash(text[:200].replace("\xb0", "deg").replace("\xba", "deg"))
-    return "degf" in letters or "fahrenheit" in letters or "(F)" in text
 
 
 def _value(column: NumberColumn, cells: Sequence[str]) -> float | None:

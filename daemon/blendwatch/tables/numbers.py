@@ -8,7 +8,7 @@ from math import nan
 
 from blendwatch import models
 from blendwatch.tables.cells import CellError, Numeral, phrases, quoted, split_number, squash, tidy
-from blendwatch.tables.headings import degrees, parse_unit
+from blendwatch.tables.headings import degrees, parse_unit, unknown_unit
 from blendwatch.tables.schemas import Field
 from blendwatch.tables.units import FEET, INCHES, LENGTH, VOLUME, Fuel, Unit
 
@@ -153,10 +153,7 @@ class NumberColumn:
         if found is None or not (squash(stated) or stated.strip() == "\xb0"):
             if not field.dimension.own.symbol or not any(map(str.isalpha, squash(stated))):
                 raise CellError(f"{quoted(text)} is not a number")
-            raise CellError(
-                f"{quoted(stated)} is not a unit of {field.dimension.name} that is known here "
-                f"({field.dimension.symbols()})"
-            )
+            raise CellError(f"{unknown_unit(stated, field)} ({field.dimension.symbols()})")
         if found[1] is not None and field.reference_c is None and "uncertainty" not in field.name:
             raise CellError(f"{quoted(stated)} is referred to {degrees(found[1])}")
         return found

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 from blendwatch.errors import InputError
 from blendwatch.tables.account import Account
 from blendwatch.tables.delimited import TextFile, splittings
-from blendwatch.tables.header import find_headers
+from blendwatch.tables.header import Header, find_headers
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.long_layout import widened
 from blendwatch.tables.options import TableOptions
@@ -69,28 +69,28 @@ def open_table(
         try:
             path = _rereadable(path, stack)
             sources = _sources(path, options, account, max_unpacked_mb, stack)
-            layout = _layout(sources, schema, options, account)
+            named = options.named(schema)
+            header = _first_header(sources, schema, named, account)
+            layout = Layout(header, schema, options, account, named, zone, now_ms or now().wall_ms)
         except OSError as error:
             raise InputError(f"{name}: cannot be read: {error.strerror}.") from None
-        metric = site is None or site.site.units == "metric"
-        table = Table(layout, tanks, zone, now_ms or now().wall_ms, metric=metric)
+        layout = widened(layout)
+        layout.check_choices()
+        table = Table(layout, tanks, metric=site is None or site.site.units == "metric")
         _check_length(layout)
         if say:
             account.tell(say, others_are_kept=schema is MEASUREMENTS)
         yield table
 
 
-def _layout(
-    sources: Sequence[Source], schema: Schema, options: TableOptions, account: Account
-) -> Layout:
-    named = options.named(schema)
+def _first_header(
+    sources: Sequence[Source], schema: Schema, named: dict[str, str], account: Account
+) -> Header:
     header, *others = find_headers(sources, schema, named)
     account.file, account.header_line = header.source.name, header.line
     for other in others:
         account.note(f"{other.source.name}: is not read. Give --sheet to read it instead.")
-    layout = widened(Layout(header, schema, options, account, named))
-    layout.check_choices()
-    return layout
+    return header
 
 
 def _check_length(layout: Layout) -> None:

@@ -74,7 +74,7 @@ TEXT_LABELS = {
         "result": "results, test result, reported result, value, reported value, float value, "
         "resultado, resultados, valor, resultado ensaio, resultado do ensaio",
         "unit": "units, uom, unit of measure, result unit, result units, unidad, unidades, "
-        "unidade, unidade ensaio, unidade de medida, unidad de medida, un, ud, uds",
+        "unidade, unidade ensaio, unidade de medida, unidad de medida, un, ud, uds, basis",
         "uncertainty": "expanded uncertainty, measurement uncertainty, incertidumbre, incerteza",
     }.items()
 }
@@ -174,13 +174,13 @@ def _uncertainty(name: str, dimension: Dimension, labels: str) -> Field:
 
 
 _BX = (
-    "bx, fame, fame content, biodiesel, biodiesel content, bio content, ester content, "
+    "bx, fame, fame content, biodiesel, biodiesel content, bio, bio content, "
     "fatty acid methyl ester, fatty acid methyl esters, "
     "fatty acid methyl ester content, contenido de biodiesel, contenido en biodiesel, "
     "contenido de fame, contenido en fame, esteres metilicos de acidos grasos, emag, "
     "contenido de esteres metilicos de acidos grasos, "
     "contenido en esteres metilicos de acidos grasos, teor de biodiesel, teor biodiesel, "
-    "teor de fame, teor de ester, esteres metilicos de acidos graxos"
+    "teor de fame, esteres metilicos de acidos graxos"
 )
 # Elsewhere than in English, a plain `density` is as likely to be at 20 C as at 15.
 _DENSITY = "density, dens, rho, d, densidad, densidade, massa especifica, masa especifica, dichte"

@@ -1,7 +1,6 @@
 """A user's table, understood, and streamed row by row."""
 
 from collections.abc import Iterable, Iterator, Sequence
-from datetime import tzinfo
 from itertools import chain, islice
 
 from blendwatch.errors import InputError
@@ -15,7 +14,7 @@ from blendwatch.tables.record import Block, Record
 from blendwatch.tables.rows import Row
 from blendwatch.tables.schemas import UNCERTAINTY_OF
 from blendwatch.tables.tanks import Tanks
-from blendwatch.tables.time_choice import TimeChooser
+from blendwatch.tables.time_choice import choose_entered, choose_time
 from blendwatch.tables.units import Fuel
 
 _WITHDRAWN = phrases(
@@ -37,9 +36,7 @@ _LatestTimes = dict[str | None, int | None]
 class Table:
     """Iterate for a Record of each row that is not empty. A bad row spoils no other."""
 
-    def __init__(
-        self, layout: Layout, tanks: Tanks | None, zone: tzinfo, now_ms: int, *, metric: bool
-    ) -> None:
+    def __init__(self, layout: Layout, tanks: Tanks | None, *, metric: bool) -> None:
         self.name = layout.header.source.name
         self.account = layout.account
         self._layout = layout
@@ -47,16 +44,14 @@ class Table:
         schema = self._schema = layout.schema
         self._numbers = NumberChooser(layout, metric=metric).columns()
         self._texts = self._text_columns()
-        before_times = len(self.account.columns)
-        times = TimeChooser(layout, zone, now_ms)
-        self._entered = times.entered() if schema.entered else None
-        self._time = times.time() if schema.has_time else None
+        self._entered = choose_entered(layout) if schema.entered else None
+        self._time = choose_time(layout) if schema.has_time else None
         used = self.account.columns
-        used[:] = used[before_times:][::-1] + used[:before_times]
+        used.sort(key=lambda column: column.field != "time")
         if tanks and not tanks.default and "tank" not in self._texts:
             advice = layout.options.advice("tank")
             raise layout.missing(
-                ["tank"], f"Give {advice}, or --tank with one of: {', '.join(tanks.ids)}."
+                ["tank"], hint=f"Give {advice}, or --tank with one of: {', '.join(tanks.ids)}."
             )
         layout.name_the_rest()
         self.fields = frozenset(column.field for column in used)

@@ -37,7 +37,9 @@ class TimeColumn:
 
     position: int  # Of the date, or of the date and time.
     zone: tzinfo
+    part_positions: Sequence[int] = ()  # Of the month, the day and so on, if that is the year.
     clock_position: int | None = None
+    clock_step_s: float | None = None  # If the time of day is a count from midnight.
     suffix_positions: Sequence[int] = ()  # Of columns with AM or PM, and with the zone.
     zone_name: str = ""  # An abbreviation in the header, which holds for every cell.
     epoch: Epoch | None = None
@@ -51,13 +53,22 @@ class TimeColumn:
     def text(self, cells: Sequence[str]) -> str:
         """The row's time as one text."""
         text = cells[self.position].strip()
+        if self.part_positions:
+            month, day, *clock = (cells[each].strip().zfill(2) for each in self.part_positions)
+            minutes = ":00" if len(clock) == 1 and len(clock[0]) == 2 else ""
+            text = f"{text}-{month}-{day} {clock_text(':'.join(clock) + minutes)}".strip()
         if self.clock_position is not None:
             if self.epoch is EXCEL and 0 < (count := parse_count(text) or 0) < 1e5:
                 text = EXCEL.moment(count).date().isoformat()
-            text = f"{MIDNIGHT.sub('', text)} {clock_text(cells[self.clock_position])}".strip()
+            text = f"{MIDNIGHT.sub('', text)} {self._clock(cells[self.clock_position])}".strip()
         for position in self.suffix_positions:
             text = f"{text} {cells[position].strip()}".strip()
         return text
+
+    def _clock(self, cell: str) -> str:
+        if self.clock_step_s and (count := parse_count(cell)) is not None:
+            return str(timedelta(seconds=min(round(count * self.clock_step_s, 3), 86_400)))
+        return clock_text(cell)
 
     def read(self, cells: Sequence[str], previous_ms: int | None = None) -> int:
         """Unix milliseconds. The time of the row before tells which of a repeated hour it is."""
@@ -80,7 +91,8 @@ class TimeColumn:
         """What `read` gives for each row, or None if any needs a closer look."""
         try:
             texts = [cells[self.position] for cells in rows]
-            whole = self.clock_position is None and not (self.suffix_positions or self.zone_name)
+            more = self.part_positions or self.suffix_positions or self.zone_name
+            whole = self.clock_position is None and not more
             if whole and all(":" in text for text in texts):
                 times_ms = [parse_time(text, self.zone, self.order) for text in texts]
             else:

@@ -1,7 +1,8 @@
 """The units that tables are written in, and how each becomes the unit of its field."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -42,6 +43,12 @@ class Unit:
     def convert(self, value: float, fuel: Fuel) -> float:
         return (value - self.zero) * self.scale
 
+    def times(self, factor: str) -> "Unit":
+        """A multiple of it, such as `1000 L` or `1/8 in`."""
+        size = float(Fraction(factor))
+        symbol = f"{factor} {self.symbol}".strip()
+        return replace(self, symbol=symbol, scale=self.scale * size, zero=self.zero / size)
+
     @cached_property
     def is_native(self) -> bool:
         """Whether values in it need no conversion."""
@@ -52,13 +59,14 @@ class ApiGravity(Unit):
     """Degrees API."""
 
     def convert(self, value: float, fuel: Fuel) -> float:
-        return WATER_KG_M3[SIXTY_F_C] * 141.5 / max(value + 131.5, 1.0)
+        return WATER_KG_M3[SIXTY_F_C] * 141.5 / max(value * self.scale + 131.5, 1.0)
 
 
 class PercentByMass(Unit):
     """Biodiesel's share of the mass. It is the heavier part, so its share of the volume is less."""
 
     def convert(self, value: float, fuel: Fuel) -> float:
+        value *= self.scale
         if not 0 <= value <= 100:
             return value
         biodiesel = value / fuel.biodiesel_15c_kg_m3
@@ -97,7 +105,7 @@ _CELSIUS = _degrees("C", "celsius", "centigrade", "centigrados") + ", oC"
 _FAHRENHEIT = _degrees("F", "fahrenheit")
 _KELVIN = _degrees("K", "kelvin")
 
-PURE_NUMBER = Dimension("pure number", {Unit(""): "ratio, unitless, dimensionless, none"})
+PURE_NUMBER = Dimension("a ratio", {Unit(""): "ratio, unitless, dimensionless, none"})
 TEMPERATURE = Dimension(
     "temperature",
     {Unit("C"): _CELSIUS, Unit("K", zero=273.15): _KELVIN, Unit("F", 1 / 1.8, 32): _FAHRENHEIT},
@@ -108,8 +116,8 @@ TEMPERATURE_DIFFERENCE = Dimension(
 CAPACITANCE = Dimension(
     "capacitance",
     {
-        Unit("pF"): "picofarad, picofarads",
-        Unit("nF", 1e3): "nanofarad, nanofarads",
+        Unit("pF"): "p, picofarad, picofarads",
+        Unit("nF", 1e3): "n, nanofarad, nanofarads",
         Unit("uF", 1e6): "\u03bcF, microfarad, microfarads",
         Unit("F", 1e12): "farad, farads",
     },

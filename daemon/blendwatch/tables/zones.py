@@ -55,12 +55,16 @@ def fixed_zone(offset: str) -> tzinfo:
     return timezone(-ahead if "-" in offset else ahead)
 
 
+def is_abbreviation(name: str) -> bool:
+    return ABBREVIATIONS.keys() >= set(name.split("/"))
+
+
 def in_named_zone(moment: datetime, name: str, usual: tzinfo) -> datetime:
     """A time whose zone is an IANA name, or abbreviations such as `cet` and `cet/cest`.
 
     The `usual` zone settles what an abbreviation means, if it can mean several things.
     """
-    if not ABBREVIATIONS.keys() >= set(name.split("/")):
+    if not is_abbreviation(name):
         if zone := known_zone(name):
             return moment.replace(tzinfo=zone)
         raise CellError("names a zone that is not known; give an offset such as +01:00")

@@ -101,8 +101,11 @@ def test_an_uncertainty_is_a_difference(understand):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (sample_with("FAME (mg/kg)\tDensity", "7\t840"), "'mg/kg' is not a unit of content"),
-        (f"time,FAME,Cloud point\n,,°Ré\n{WHEN},7,-8\n", "'°Ré' is not a unit of temperature"),
+        (sample_with("FAME (mg/kg)\tDensity", "7\t840"), "'mg/kg' is not a known unit of content"),
+        (
+            f"time,FAME,Cloud point\n,,°Ré\n{WHEN},7,-8\n",
+            "'°Ré' is not a known unit of temperature",
+        ),
         (sample_with("Densidade\tFAME", "836\t7"), "does not say which temperature"),
         (sample_with("Flash point (°F)\tCloud point", "140\t12"), "does not say its unit"),
         (
@@ -112,10 +115,13 @@ def test_an_uncertainty_is_a_difference(understand):
         ("Timestamp,Sample time,FAME\n2026-04-22 16:45,11:45,7\n", "no column was found for date"),
         ("Date received,FAME\n2026-04-22 16:45,7\n", "'time=Date received' would use it"),
         ("Test,A1,A2\nDate,2026-04-21,2026-04-22\nFAME,7,7.1\n", "no column was found"),
+        (sample_with("Density\tTemp (C)", "830\t24"), "may be at the temperature in 'Temp"),
+        ("Results in % m/m\n" + sample_with("FAME", "7.4"), "does not say its unit"),
+        (sample_with("Test\tbx_percent", "Sulphur\t6.5"), "no column was found for bx_percent"),
         ("time,FAME\n", "has no rows"),
         ("time,FAME\n" + f"{WHEN},7\n" * 2001, "more than the limit of 2,000 rows"),
     ],
-    ids=range(10),
+    ids=lambda value: value[:40],
 )
 def test_what_would_be_a_guess_is_refused_with_its_cause(understand, content, message):
     with pytest.raises(InputError, match=message):
@@ -133,8 +139,12 @@ def test_a_bare_cloud_point_is_not_taken_for_celsius_at_a_us_site(understand):
 @pytest.mark.parametrize(
     ("content", "problem"),
     [
-        (f"time,Test,Result,Unit\n{WHEN},FAME,6.5,mg/kg\n", "'mg/kg' is not a unit of content"),
-        (f"time,bx_percent,Unit\n{WHEN},6.5,mg/kg\n", "'mg/kg' is not a unit of content"),
+        (
+            f"time,Test,Result,Unit\n{WHEN},FAME,6.5,mg/kg\n",
+            "'mg/kg' is not a known unit of content",
+        ),
+        (f"time,bx_percent,Unit\n{WHEN},6.5,mg/kg\n", "'mg/kg' is not a known unit of content"),
+        ("Sampled,Date received,Time,FAME\n2026-04-21,2026-04-22,15:00,7\n", "no time of day"),
         (sample_with("Cloud point", "11-"), "'11-' is not a number"),
         (sample_with("Density (kg/m3)", "0.8364"), "is not from 750 to 950 kg/m3"),
         ("Timestamp,Sample date,FAME\n2026-04-22 16:45,2026-04-21,7\n", "has no time of day"),
@@ -260,6 +270,7 @@ def test_a_volume_needs_its_unit_and_a_plain_decimal_mark(understand):
         'Inches,Gallons\n0,0\n50,"5,000"\n101¼,"10,000"\n',
         "Gauge,Capacity (US gal),Gal/in\n0'0\",0,100\n4' 2\",5000,100\n8'-5 1/4\",10000,100\n",
         "Feet\tInches\tBarrels\n0\t0\t0\n4\t2\t119.0476\n8\t5.25\t238.0952\n",
+        "Height m;Volume m3\n0,000;0,000\n1,270;18,927\n2,57175;37,854\n",
         "Altura (mm);Volume (L)\n0;0\n1.270;18.927\n2.571,75;37.854\n",
     ],
 )

@@ -49,6 +49,10 @@ LAYOUTS = {
     "run together": "TimeUTC,dielectricconstant,TEMPDEGC\n2026-04-21 09:45,2.31,17.5\n",
     "from a bench": "Sampled at,Measured at,eps,T (C),C\n"
     "2026-04-21 11:45,2026-04-22 08:00,2.31,17.5,0\n",
+    "a column for each part": "Year,Month,Day,Hour,Minute,eps (1 kHz),Temp Pt100 (C)\n"
+    "2026,4,21,11,45,2.31,17.5\n",
+    "primes": "Time [UTC+2],Temp. °F avg,\u03b5\u2032,\u03b5\u2033\n"
+    "21-Apr-2026 11:45:00,63.5,2.31,0.001\n",
     "both clocks": "Time (UTC),Local time,permittivity,Temp (C)\n"
     "2026-04-21 09:45,2026-04-21 17:45,2.31,17.5\n",
     "order in the header": "Date (yy/mm/dd),Time (hh:mm),eps,T [C]\n26/04/21,11:45,2.31,17.5\n",
@@ -109,11 +113,11 @@ def test_a_sensors_unit_is_converted(understand, heading, cell, field, value):
 @pytest.mark.parametrize(
     ("heading", "reason"),
     [
-        ("Level (%)", "'%' is not a unit of length"),
+        ("Level (%)", "'%' is not a known unit of length"),
         ("Level", "does not say its unit"),
         ("Density @ 15 C (kg/m3)", "is referred to 15 C"),
         ("API gravity density", "is referred to 60 F"),
-        ("Sound speed (knots)", "'knots' is not a unit of speed"),
+        ("Sound speed (knots)", "'knots' is not a known unit of speed"),
         ("Level alarm (mm)", "'alarm' in it is not understood"),
         ("Calibration date", "looks like a time"),
     ],
@@ -137,7 +141,7 @@ def test_a_failed_optional_sensor_costs_only_its_own_cell(understand, failed):
     ("content", "message"),
     [
         ("time,eps,Air temp (C)\n", "'air' in it is not understood.*'temperature_c=Air temp"),
-        ("time,eps,Temp\n,,°R\n1,2,3\n", "'°R' is not a unit of temperature"),
+        ("time,eps,Temp\n,,°R\n1,2,3\n", "'°R' is not a known unit of temperature"),
         ("time,eps,Temp (C)\n,,°F\n1,2,3\n", "said to be in C and in F"),
         (
             "time,eps,Temp 1 (C),Temp 2 (C)\n2026-04-21 11:45,2.31,17.5,17.9\n",
@@ -160,6 +164,11 @@ def test_a_failed_optional_sensor_costs_only_its_own_cell(understand, failed):
             "time,eps,Temp\n,,F\n2026-04-21 11:46,2.31,63.5\n",
             "^table:5: begins another table",
         ),
+        ("time,eps,Temp (C/10)\n", "'10' in it is not understood"),
+        ("time,eps (x1000),Temp (C)\n", "'x1000' is not a known unit"),
+        ("time,eps,temperature_c\n,,°R\n1,2,3\n", "'°R' is not a known unit of temperature"),
+        (f"Time zone: (UTC+01:00) Paris\n{HEADER}\n", "is not known. Give --timezone"),
+        ("time  eps  temperature_c\n", "must be separated by commas"),
         ("<html><table><tr><td>time", "is HTML or XML"),
     ],
 )
@@ -176,7 +185,7 @@ def test_options_settle_any_column_even_without_a_header(understand):
             ("time=x value:min since 2026-04-21 11:00", "permittivity=Untitled"),
         ),
         ("2026-04-21 04:45,2.31,63.5\n", ("time=#1:-05:00", "permittivity=#2")),
-        ("t,e,A (S/N: 7)\n3859609500,2.31,63.5\n", ("time=t:labview", "permittivity=e")),
+        ("t,e,A (S/N: 7)\n3859609500,231,63.5\n", ("time=t:labview", "permittivity=e:0.01")),
     ]:
         third = "A (S/N: 7)" if "S/N" in content else "#3"
         records, _ = understand(LOG, content, *columns, f"temperature_c={third}:°F")
@@ -189,7 +198,7 @@ def test_options_settle_any_column_even_without_a_header(understand):
         ("temperature", "not of the form FIELD=HEADER"),
         ("temperature=x", "Did you mean 'temperature_c'"),
         ("temperature_c=temprature_c", "names no single column. Did you mean 'temperature_c'"),
-        ("temperature_c=#3:R", "'R' is not a unit of temperature"),
+        ("temperature_c=#3:R", "'R' is not a known unit of temperature"),
         ("time=time:Mars", "'Mars' is no unit for the time"),
     ],
 )
@@ -266,6 +275,14 @@ def test_another_epoch_is_not_taken_for_unix_time(understand, count):
     """The same moment by LabVIEW, by Campbell, by GPS, and from the year 2000."""
     [record], _ = understand(MEASUREMENTS, log_at(count))
     assert "counts from an unknown start; give --column time=time:unix" in record.problem
+
+
+def test_a_date_is_not_put_at_midnight_beside_a_time_that_is_not_understood(understand):
+    content = log_at("2026-04-21,11.75", label="Date,Time")
+    with pytest.raises(InputError, match=r"'Time' may be the time of day.*--column time=\."):
+        understand(MEASUREMENTS, content)
+    assert times(understand(MEASUREMENTS, content, "date=Date", "time=")[0]) == ["2026-04-20T22:00"]
+    assert times(understand(MEASUREMENTS, content, "time=Time:h")[0]) == ["2026-04-21T09:45"]
 
 
 def test_a_date_in_the_future_must_be_vouched_for(understand):
