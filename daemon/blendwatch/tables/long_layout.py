@@ -144,8 +144,8 @@ def _long_parts(layout: Layout) -> _Parts | None:
     if "result" in layout.choices:
         result = layout.choices["result"].position
     else:
-        labelled = (each for each in layout.free() if text_field(layout.headings[each], ["result"]))
-        numeric = (each for each in labelled if any(map(is_numeric, layout.cells(each))))
+        headed = (each for each in layout.free() if text_field(layout.headings[each], ["result"]))
+        numeric = (each for each in headed if any(map(is_numeric, layout.cells(each))))
         result = next(numeric, None) if len(numbers) < 2 else None
     labelled = layout.text_column("test")
     test = _test_column(layout, labelled, result is not None and not numbers)
