@@ -65,6 +65,8 @@ def agree(quantity: Quantity, one: Sample, other: Sample) -> bool:
 
 def _without_outliers(values: list[float], step: float) -> list[float]:
     """Hampel's rule. The deviation of a few values is often small by chance, so allow more."""
+    if max(values) - min(values) <= step:  # as nearly always
+        return values
     centre = median(values)
     sigma = _SIGMA_PER_MAD * median(abs(value - centre) for value in values)
     sigmas = 3.5 + 20.0 / len(values)

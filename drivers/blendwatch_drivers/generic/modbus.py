@@ -88,6 +88,7 @@ class Modbus(ConfiguredDriver):
         """On a bus each unit is greeted when it is read, so a dead one does not stop the rest."""
         self._identified.clear()
         if len(self._units) == 1:
+            self._frames.synchronise(self._units[0])
             self._greet(self._used[0])
         return f"Modbus unit {', '.join(map(str, self._units))}"
 

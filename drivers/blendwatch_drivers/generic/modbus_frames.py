@@ -23,6 +23,10 @@ _REQUEST = "a Modbus request"
 _LONGEST_FRAME = 256
 _TURNAROUND_S = 0.1  # within which most devices begin to answer
 _WIRING_ADVICE = "Check its supply, address, wiring, baud rate and parity."
+_TCP_ADVICE = (
+    "Check its supply, the address and port, and unit. If it is behind a plain serial server, set "
+    'framing = "rtu"; if it needs time between requests, pause_s.'
+)
 _PAUSE_ADVICE = (
     "The bus had answered just before, and some devices are deaf for a while after that: try "
     f"pause_s = 0.05, or more. {_WIRING_ADVICE}"
@@ -43,9 +47,12 @@ class TcpFrames:
         self._link.interrupt(self._framer.encode(request, unit, self._transaction))
         try:
             return self._reply(unit)
-        except NoReply:
+        except NoReply as silence:
             self._abandoned.append(self._transaction)
-            raise
+            raise _silence(self._link, unit, _TCP_ADVICE) from silence
+
+    def synchronise(self, unit: int) -> None:
+        """Nothing is needed."""
 
     def _reply(self, unit: int) -> bytes:
         while True:
@@ -74,12 +81,10 @@ class RtuFrames:
         self._silent_at: dict[int, float] = {}
         self._adapter_echoes: bool | None = None
         self._answered_at = 0.0
-        if not by_echo:
-            link.discard(quiet_s=link.timeout_s)
+        self._opened_at = monotonic()
 
     def exchange(self, unit: int, request: bytes) -> bytes:
-        if unit not in self._in_step:
-            self._synchronise(unit)
+        self.synchronise(unit)
         if bytes([unit, request[0]]) in (waiting := self._link.take_waiting()):
             raise self._link.unasked(waiting)
         sent = self._framer.encode(request, unit, 0)
@@ -91,13 +96,29 @@ class RtuFrames:
         except NoReply as silence:
             self._silent_at[unit] = monotonic()
             advice = _PAUSE_ADVICE if follows_an_answer else _WIRING_ADVICE
-            raise self._silence(unit, advice) from silence
+            raise _silence(self._link, unit, advice) from silence
         if reply is None:  # the echo that brought it into step was only the adapter's
-            self._link.discard(quiet_s=self._link.timeout_s)
+            self._link.ignore_input(self._link.timeout_s)
             return self.exchange(unit, request)
         self._in_step.add(unit)
         self._answered_at = monotonic()
         return reply
+
+    def synchronise(self, unit: int) -> None:
+        """Get past any reply to an earlier request, on this connection or the one before."""
+        if unit in self._in_step:
+            return
+        if self._by_echo:
+            try:
+                self._ask_for_echo(unit)
+            except NoReply as silence:
+                advice = f'{_WIRING_ADVICE} If it ignores function 8, set resync = "wait".'
+                raise _silence(self._link, unit, advice) from silence
+        else:
+            since_s = monotonic() - self._silent_at.get(unit, self._opened_at)
+            self._link.ignore_input(self._link.timeout_s - since_s)
+            self._link.discard()
+        self._in_step.add(unit)
 
     def _reply(self, sent: bytes) -> bytes | None:
         """None on first finding out that the adapter echoes."""
@@ -120,17 +141,6 @@ class RtuFrames:
                         return frame[1:-2]
             if heard.startswith(header) and len(heard) >= size and heard not in sent:
                 raise unreadable(heard, f"{_REQUEST} (bad checksum)")
-
-    def _synchronise(self, unit: int) -> None:
-        if not self._by_echo:
-            wait_s = self._silent_at.get(unit, 0.0) + self._link.timeout_s - monotonic()
-            self._link.discard(quiet_s=max(wait_s, 0.0))
-            return
-        try:
-            self._ask_for_echo(unit)
-        except NoReply as silence:
-            advice = f'{_WIRING_ADVICE} If it ignores function 8, set resync = "wait".'
-            raise self._silence(unit, advice) from silence
 
     def _ask_for_echo(self, unit: int) -> None:
         """Skip all before the echo. A refusal to echo serves as well."""
@@ -157,5 +167,6 @@ class RtuFrames:
             return not self._link.has_input(min(_TURNAROUND_S, self._link.timeout_s / 4))
         return not self._adapter_echoes
 
-    def _silence(self, unit: int, advice: str) -> NoReply:
-        return NoReply(f"unit {unit} does not answer within {self._link.timeout_s:g} s", advice)
+
+def _silence(link: Link, unit: int, advice: str) -> NoReply:
+    return NoReply(f"unit {unit} does not answer within {link.timeout_s:g} s", advice)

@@ -57,7 +57,7 @@ class ModbusOptions(ModbusValue, SerialOptions):
     resync: Literal["echo", "wait"] = Field(
         "echo",
         description="How RTU gets past a late reply: by the echo of function 8, or for a device "
-        "that ignores that, by waiting for timeout_s of silence.",
+        "that ignores that, by waiting for timeout_s.",
     )
     pause_s: Pause = 0.0
     channels: dict[str, ModbusValue] = Field(

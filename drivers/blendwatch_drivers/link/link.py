@@ -26,8 +26,8 @@ class Link:
         self.serial = port.serial
         self.write_ending = b"\n"
         self.read_ending = b"\n"
-        self.idle_bytes = b"\r\n"
-        """What may lie between replies without meaning anything."""
+        self.idle_bytes = b"\r\n\x00\xff"
+        """What may lie between replies without meaning anything, such as an RS-485 glitch."""
         self.chatter: Chatter | None = None
         """Set where the instrument is known to echo or prompt."""
         self.pause_s = 0.0
@@ -70,7 +70,7 @@ class Link:
             if self.chatter.may_start_with(waiting):
                 self._buffer, waiting = waiting, b""
             self.chatter.expect_echo(data)
-        if waiting.strip(self.idle_bytes):
+        if waiting and waiting.strip(self.idle_bytes):
             raise self.unasked(waiting)
         self._transmit(data, extra_s)
 
@@ -147,6 +147,13 @@ class Link:
                     "Check the address, and turn off the instrument's continuous output.",
                 )
         self._deadline = monotonic() + self.timeout_s
+
+    def ignore_input(self, for_s: float) -> None:
+        """Drop all input for so long, whether or not the line falls quiet."""
+        until = monotonic() + for_s
+        self._buffer = b""
+        while (left_s := until - monotonic()) > 0 and self._receive(left_s):
+            pass
 
     def unasked(self, data: bytes) -> LinkFault:
         return LinkFault(f"the instrument sent {self.quote(data)} unasked", self.unasked_advice)

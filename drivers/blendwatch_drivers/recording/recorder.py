@@ -15,6 +15,7 @@ from blendwatch_drivers.registry import driver_class
 from blendwatch_drivers.values import Measurement, Request
 
 FORMAT_KEY = "blendwatch_recording"
+_NOT_OPENED = "cannot open the link"
 _NEVER_S = 86400  # so that the clock adds no read-back to an exchange
 
 
@@ -39,6 +40,8 @@ class _TapedInstrument(_SeededInstrument):
     def __init__(self, recorder: "Recorder", driver: str, resource: str, **settings: Any) -> None:
         super().__init__(driver, resource, secrets.randbits(32), **settings)
         self.tape: list[str] = []
+        self.addressed: set[str] = set()
+        """Messages that name the instrument's address."""
         self._recorder = recorder
         self._serial = False
 
@@ -65,8 +68,9 @@ class _TapedInstrument(_SeededInstrument):
     def _open_port(self) -> Port:
         try:
             port = super()._open_port()
-        except LinkFault:
+        except LinkFault as fault:
             self.tape.append(BROKEN)
+            self.addressed.add(str(fault))
             raise
         self._serial = port.serial
         return TapingPort(port, self.tape)
@@ -100,8 +104,8 @@ class Recorder:
             return measurement
         except InstrumentError as error:
             source = error.instrument
-            opened = not str(error).startswith("cannot open")  # which names the address
-            entry["error"] = str(error) if opened else "cannot open the link"
+            addressed = any(str(error) in each.addressed for each in self._instruments)
+            entry["error"] = _NOT_OPENED if addressed else str(error)
             raise
         finally:
             if self._lines() > lines_before:  # not if it failed at once, with an earlier cause
@@ -139,7 +143,7 @@ class _PlayedInstrument(_SeededInstrument):
         try:
             self.port.raise_if_broken()
         except ConnectionError as error:
-            raise LinkFault("cannot open the link", "") from error
+            raise LinkFault(_NOT_OPENED, "") from error
         return self.port
 
 

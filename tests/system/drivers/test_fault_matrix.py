@@ -1,15 +1,34 @@
 """Every driver, on each kind of link, under every fault. Rig.measure fails on a wrong value."""
 
 import time
+from concurrent.futures import ThreadPoolExecutor
+from inspect import Signature, signature
 
 import pytest
 
 from support import wait_until
 from support.driver_rigs import LINKS
 
-pytestmark = pytest.mark.parametrize(("name", "transport"), LINKS)
-
 SHORT_S = 0.06
+
+
+def on_every_link(test):
+    """Runs the test for several links at once, since nearly all its time is spent waiting."""
+
+    def run_all(**arguments):
+        def run(link):
+            try:
+                test(name=link[0], transport=link[1], **arguments)
+            except BaseException as error:
+                error.add_note(f"with {link[0]} over {link[1]}")
+                raise
+
+        with ThreadPoolExecutor(6) as pool:
+            list(pool.map(run, LINKS))
+
+    wanted = [p for p in signature(test).parameters.values() if p.name not in ("name", "transport")]
+    run_all.__signature__ = Signature(wanted)
+    return run_all
 
 
 def replies_in_one_measurement(rig):
@@ -31,6 +50,7 @@ def strike(rig, fault, position):
     "fault",
     ["late", "missing", "garbled", "truncated", "lost_byte", "doubled", "close", "restart"],
 )
+@on_every_link
 def test_a_fault_in_any_reply_of_a_measurement_is_survived(make_rig, name, transport, fault):
     rig = make_rig(name, transport, SHORT_S)
     rig.recover()
@@ -39,6 +59,7 @@ def test_a_fault_in_any_reply_of_a_measurement_is_survived(make_rig, name, trans
 
 
 @pytest.mark.parametrize("fault", ["garbled", "restart"])
+@on_every_link
 def test_a_fault_in_any_reply_while_connecting_is_survived(make_rig, name, transport, fault):
     rig = make_rig(name, transport, SHORT_S)
     for position in range(replies_in_one_measurement(rig)):
@@ -47,16 +68,19 @@ def test_a_fault_in_any_reply_while_connecting_is_survived(make_rig, name, trans
         strike(rig, fault, position)
 
 
+@on_every_link
 def test_a_late_identity_does_not_leave_replies_one_behind(make_rig, name, transport):
     strike(make_rig(name, transport, SHORT_S), "late", 0)
 
 
+@on_every_link
 def test_a_digit_turned_into_another_is_outvoted(make_rig, name, transport):
     rig = make_rig(name, transport, 5 * SHORT_S)
     strike(rig, "wrong_digit", 0)  # with no earlier value to compare
     strike(rig, "wrong_digit", 0)
 
 
+@on_every_link
 def test_split_replies_are_put_together(make_rig, name, transport):
     rig = make_rig(name, transport)
     rig.simulator.inject("split", delay_s=0.002)
@@ -65,6 +89,7 @@ def test_split_replies_are_put_together(make_rig, name, transport):
     assert rig.simulator.strikes > 1
 
 
+@on_every_link
 def test_a_line_that_garbles_everything_yields_nothing(make_rig, name, transport):
     rig = make_rig(name, transport, SHORT_S)
     rig.recover()
@@ -74,6 +99,7 @@ def test_a_line_that_garbles_everything_yields_nothing(make_rig, name, transport
     rig.recover()
 
 
+@on_every_link
 def test_a_hung_instrument_times_out_without_spinning(make_rig, name, transport):
     rig = make_rig(name, transport, 0.2)
     rig.recover()
@@ -90,6 +116,7 @@ def test_a_hung_instrument_times_out_without_spinning(make_rig, name, transport)
     rig.recover()
 
 
+@on_every_link
 def test_a_peer_that_closes_is_noticed_at_once_and_not_by_a_timeout(make_rig, name, transport):
     rig = make_rig(name, transport)
     rig.measure()
@@ -101,6 +128,7 @@ def test_a_peer_that_closes_is_noticed_at_once_and_not_by_a_timeout(make_rig, na
     rig.recover()
 
 
+@on_every_link
 def test_it_comes_back_after_being_unplugged(make_rig, name, transport):
     rig = make_rig(name, transport)
     rig.measure()
@@ -114,6 +142,7 @@ def test_it_comes_back_after_being_unplugged(make_rig, name, transport):
     assert rig.instrument.health.category == "ok"
 
 
+@on_every_link
 def test_a_power_cycle_between_read_backs_gives_no_wrong_value(make_rig, name, transport):
     rig = make_rig(name, transport, 5 * SHORT_S, verify_every_s=3600)
     rig.recover()
@@ -121,6 +150,7 @@ def test_a_power_cycle_between_read_backs_gives_no_wrong_value(make_rig, name, t
     rig.recover()
 
 
+@on_every_link
 def test_an_overload_is_a_bad_value_on_a_good_link(make_rig, name, transport):
     rig = make_rig(name, transport)
     rig.measure()
@@ -133,6 +163,7 @@ def test_an_overload_is_a_bad_value_on_a_good_link(make_rig, name, transport):
     assert rig.instrument.health.category == "ok"
 
 
+@on_every_link
 def test_a_wrong_instrument_at_the_address_is_refused(make_rig, name, transport):
     rig = make_rig(name, transport, 3 * SHORT_S, verify_every_s=0)
     rig.recover()

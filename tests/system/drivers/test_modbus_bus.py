@@ -16,7 +16,7 @@ from blendwatch_drivers import Instrument, InstrumentError, Request
 from blendwatch_drivers.generic import modbus_units
 from support import wait_until
 from support.driver_rigs import PATIENT_S
-from support.instrument_servers import exactly
+from support.instrument_servers import exactly, hang
 from support.servers import library
 
 
@@ -129,6 +129,26 @@ def test_a_dead_unit_is_rested_and_its_late_replies_disturb_no_other(gauges, mon
     clock[0] += 10 * 0.25
     assert read(instrument, 1) == level(1)
     assert instrument.health.category == "ok"
+
+
+def test_a_bus_that_is_never_quiet_is_read_by_waiting(serve):
+    def crackling(connection):
+        while True:
+            if select.select([connection], [], [], 0.01)[0]:
+                connection.sendall(with_crc(answer(exactly(connection, 8)[:6])))
+            connection.sendall(b"\x00")
+
+    options = {"register": 0, "type": "float32", "resync": "wait", "channels": {"1": {}}}
+    resource = serve(crackling).serial_resource
+    with Instrument("modbus", resource, options=options, timeout_s=0.2) as instrument:
+        wait_until(lambda: read(instrument) == level(1))
+
+
+def test_tcp_frames_sent_to_a_serial_server_are_told_the_key(serve):
+    resource = f"TCPIP::127.0.0.1::{serve(hang).port}::SOCKET"
+    options = {"register": 0, "type": "float32", "channels": {"1": {}}}
+    with Instrument("modbus", resource, options=options, timeout_s=0.1) as instrument:
+        wait_until(lambda: 'framing = "rtu"' in read(instrument).advice)
 
 
 def test_a_bus_on_which_no_unit_answers_is_opened_afresh(gauges):

@@ -20,6 +20,7 @@ class Line(NamedTuple):
     banner: bytes = b""
     echo_ending: bytes | None = None
     before_reply: bytes = b""
+    after_reply: bytes = b""
     prompt: bytes = b""
 
     def handler(self, exchanges):
@@ -29,7 +30,7 @@ class Line(NamedTuple):
             while data:
                 for message, reply in exchanges(data):
                     echo = b"" if self.echo_ending is None else message + self.echo_ending
-                    reply = reply and self.before_reply + reply
+                    reply = reply and self.before_reply + reply + self.after_reply
                     for piece in (echo[:3], echo[3:], reply, self.prompt[:1], self.prompt[1:]):
                         connection.sendall(piece)
                         time.sleep(0)
@@ -44,6 +45,7 @@ SER2NET = (
 LINES = {
     "banner": Line(SER2NET),
     "noise and Telnet options": Line(b"\x00\xff\xfb\x03\xff\xfd\x2c\xfe"),
+    "glitch after each reply": Line(after_reply=b"\x00"),
     "echo": Line(echo_ending=b"\r\n"),
     "echo on the reply's line": Line(echo_ending=b"\r"),
     "blank lines": Line(before_reply=b"\r\n"),
