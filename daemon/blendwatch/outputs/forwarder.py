@@ -3,7 +3,7 @@
 import logging
 import time
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 
 from blendwatch.events import Event
@@ -71,12 +71,13 @@ class Forwarder(Output):
         behind_s = self._events_behind_s
         return behind_s is not None and time.monotonic() - behind_s > _EVENTS_PATIENCE_S
 
-    def live_readings(self) -> dict[str, Reading]:
+    def live_readings(self, tanks: Iterable[str] | None = None) -> dict[str, Reading]:
         """The newest reading of each tank in the site file, if it was measured in this run."""
+        latest, known = self.ledger.latest(), self.site.tanks
         return {
-            tank: reading
-            for tank, reading in self.ledger.latest().items()
-            if reading is not self._from_before_start.get(tank) and tank in self.site.tanks
+            tank: latest[tank]
+            for tank in (known if tanks is None else tanks)
+            if tank in known and latest.get(tank) is not self._from_before_start.get(tank)
         }
 
     @property

@@ -1,7 +1,9 @@
 import re
+from dataclasses import replace
 
 import pytest
 
+from blendwatch.events import Event
 from blendwatch.health import DestinationHealth
 from support.alarms import START_MS, Listener, Rig, make_site
 
@@ -62,6 +64,15 @@ def test_reminders_come_until_someone_acknowledges():
     rig.act("acknowledge")
     assert after(7200, rig, route) is None
     assert heard(rig, route, GOOD) == [CLEARED]
+
+
+def test_revised_figures_are_no_news_but_the_reminder_has_them():
+    rig, route = routed()
+    heard(rig, route, BAD)
+    revised = replace(rig.alarm("bx_high"), message="Bx is 11.50.")
+    rig.journal.append(Event(rig.now.wall_ms, "revised", revised))
+    assert [after(s, rig, route) for s in (1, 3600)] == [None, f"Reminder, {CRITICAL}"]
+    assert "11.50" in route.message.body
 
 
 def test_reminders_go_on_after_the_clock_is_set_back():

@@ -38,6 +38,7 @@ class MqttOutput(Forwarder):
         self._publisher = Publisher(self.site.mqtt, self.site.id, self.set_aside)
         self._survey = Survey(self.site.id)
         self._tanks_key = f"{self.name}.retained_tanks"
+        self._tidied_for: Site | None = None
         self._states_sent_to: int | None = None  # A journal id.
         self._states_renewed_s = -inf
         self._doubted: list[AlarmKey] | None = None
@@ -69,10 +70,12 @@ class MqttOutput(Forwarder):
                 for event in self.events_in(ids, batch)
             }
         else:
-            live = {(tank, reading.seq) for tank, reading in self.live_readings().items()}
+            rows = self.readings_in(ids, batch)
+            newest_readings = self.live_readings({each.tank for _, each in rows}).values()
+            live = {(each.tank, each.seq) for each in newest_readings}
             messages = {
                 number: reading_message(site_id, each, retain=(each.tank, each.seq) in live)
-                for number, each in self.readings_in(ids, batch)
+                for number, each in rows
             }
             self._survey.note_own(messages.values())
         if not messages:
@@ -146,11 +149,12 @@ class MqttOutput(Forwarder):
         return bool(self._doubted)
 
     def _remove_readings_of_former_tanks(self) -> None:
-        known = {*self.ledger.get(self._tanks_key, ()), *self._survey.tanks}
-        if known == self.site.tanks.keys():
+        if self._tidied_for is self.site and not self._survey.tanks:
             return
-        former = known.difference(self.site.tanks)
+        site = self.site  # A reload may replace it meanwhile.
+        former = {*self.ledger.get(self._tanks_key, ()), *self._survey.tanks} - site.tanks.keys()
         removals = [Message(topic(self.site.id, tank, "reading"), "", True) for tank in former]
         if self._publisher.retain(removals):
             self._survey.tanks.clear()
-            self.ledger.put(self._tanks_key, sorted(self.site.tanks))
+            self.ledger.put(self._tanks_key, sorted(site.tanks))
+            self._tidied_for = site

@@ -36,6 +36,8 @@ class Pace:
 
     def take_turn(self, time_s: float) -> float:
         """Books the next message, and says how long it must wait."""
+        if self._learnt_per_s == self._most_per_s == inf:
+            return 0.0
         turn_s = max(self._next_s, time_s - 0.01)  # Makes up for a sleep that was a little long.
         self._next_s = turn_s + 1 / self.per_s(time_s)
         return max(0.0, turn_s - time_s)

@@ -205,7 +205,8 @@ class Session:
         if mid is None:
             reason = f"it is larger than the broker's limit of {self._largest_packet} bytes"
             return Answer(message, "never", reason)
-        self._wait_for(lambda: mid in self._acks, message)
+        if mid not in self._acks:
+            self._wait_for(lambda: mid in self._acks, message)
         code = self._acks.pop(mid)
         if not code.is_failure:
             self._taken += 1

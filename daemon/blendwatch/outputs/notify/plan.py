@@ -121,7 +121,7 @@ class Planner:
             if known and alarm.state == "returned" and self._pending(known, event.time_ms):
                 followed[key] = Followed(alarm, known.asked_ms, ended_ms=event.time_ms)
             return Notice("cleared", alarm) if told and self._route.send_cleared else None
-        if event.change == "eased" or not self._asks(alarm):
+        if event.change in ("eased", "revised") or not self._asks(alarm):
             if known:
                 followed[key] = replace(known, alarm=alarm, ended_ms=None)
             return None
