@@ -184,7 +184,7 @@ def _blend_finding(
     if claimed is None:
         return None
     says = f"{_papers(ticket)} says {claimed:g} %"
-    if load.bx and abs(load.bx.value - claimed) > hypot(load.bx.uncertainty, tolerance_percent):
+    if load.bx and abs(load.bx.value - claimed) > load.bx.uncertainty + tolerance_percent:
         return f"The load's Bx is {load.bx.value:.1f} +/- {load.bx.uncertainty:.1f} %, and {says}."
     # Whatever its size, a load lies beyond the blend to which it moved the tank.
     if not delivery.gauging.bx:
@@ -192,7 +192,7 @@ def _blend_finding(
     before, after, common, own = delivery.gauging.bx
     sign, uncertainty = 1 if after > before else -1, hypot(common, own)
     moved = abs(after - before) > hypot(own, own)
-    if not moved or sign * (after - claimed) <= hypot(uncertainty, tolerance_percent):
+    if not moved or sign * (after - claimed) <= uncertainty + tolerance_percent:
         return None
     return (
         f"The load took the tank from {before:.1f} % to {after:.1f} +/- {uncertainty:.1f} %, "
