@@ -59,7 +59,7 @@ class Conversion:
         self._zone = site.zone if site else UTC
         self._now_ms = now_ms
         self._settings = cache(partial(tank_settings, site))
-        self._kept = table.other_columns("tank", "capacitance_pf", "measured_density_kg_m3")
+        self._kept = table.other_columns("capacitance_pf", "measured_density_kg_m3")
 
     def __iter__(self) -> Iterator[Piece]:
         """The header comes with the first rows, so a table that is refused gives no output."""

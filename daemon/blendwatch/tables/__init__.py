@@ -5,15 +5,19 @@ the columns their fields, by the vocabulary in `schemas` and `units`, and keep a
 `table` then turns each row into a Record.
 """
 
-from blendwatch.tables.account import Account
+from importlib import import_module
+from typing import TYPE_CHECKING
+
 from blendwatch.tables.cells import CellError, csv_cell, parse_number, safe_cell
-from blendwatch.tables.opening import open_table
-from blendwatch.tables.options import TableOptions
-from blendwatch.tables.record import Block, Record
-from blendwatch.tables.schemas import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING, Schema
-from blendwatch.tables.table import Table
 from blendwatch.tables.times import parse_time
 from blendwatch.tables.zones import parse_zone
+
+if TYPE_CHECKING:
+    from blendwatch.tables.opening import open_table
+    from blendwatch.tables.options import TableOptions
+    from blendwatch.tables.record import Block, Record
+    from blendwatch.tables.schemas import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING, Schema
+    from blendwatch.tables.table import Table
 
 __all__ = [
     "LOG",
@@ -21,7 +25,6 @@ __all__ = [
     "RECEIPTS",
     "SAMPLES",
     "STRAPPING",
-    "Account",
     "Block",
     "CellError",
     "Record",
@@ -35,3 +38,12 @@ __all__ = [
     "parse_zone",
     "safe_cell",
 ]
+
+
+def __getattr__(name: str) -> object:
+    """The reader is loaded on first use: it takes over 1 MB, and a daemon seldom needs it."""
+    if name in __all__:
+        for module in ("record", "schemas", "options", "table", "opening"):
+            if found := getattr(import_module(f"{__name__}.{module}"), name, None):
+                return found
+    raise AttributeError(name)

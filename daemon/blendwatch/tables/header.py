@@ -121,7 +121,8 @@ def find_headers(
 def _top(source: Source) -> list[Row]:
     last = MAX_TITLE_LINES + MAX_HEADER_ROWS
     rows = takewhile(lambda row: row.line <= last, source.rows())
-    return [Row(row.line, row.cells[:MAX_COLUMNS]) for row in rows if "".join(row.cells).strip()]
+    cut = (Row(row.line, row.cells[:MAX_COLUMNS]) for row in rows)
+    return [row for row in cut if _filled(row)]
 
 
 def _best_header(

@@ -3,13 +3,12 @@
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
-from blendwatch.errors import InputError
-from blendwatch.tables.cells import CellError, free_text, phrases, quoted, squash
-from blendwatch.tables.header import holds_values
-from blendwatch.tables.headings import best_match, parse_unit
+from blendwatch.tables.cells import CellError, free_text
+from blendwatch.tables.doubts import Doubts
+from blendwatch.tables.joined import is_header_again
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.number_choice import NumberChooser
-from blendwatch.tables.numbers import NoResultError, NumberColumn
+from blendwatch.tables.numbers import NoResultError
 from blendwatch.tables.record import Block, Record
 from blendwatch.tables.rows import Row
 from blendwatch.tables.schemas import UNCERTAINTY_OF
@@ -17,14 +16,6 @@ from blendwatch.tables.tanks import Tanks
 from blendwatch.tables.time_choice import choose_entered, choose_time
 from blendwatch.tables.units import Fuel
 
-_WITHDRAWN = phrases(
-    "withdrawn, cancelled, canceled, void, voided, deleted, anulado, anulada, cancelado, "
-    "cancelada, retirado, retirada"
-)
-_UNSURE = phrases(
-    "queried, rejected, invalid, preliminary, provisional, pending, retest, rechazado, rechazada, "
-    "rejeitado, rejeitada, invalido, invalida, preliminar, pendiente, pendente"
-)
 _ANY_FUEL = Fuel()
 # An odd row of a log slows only so many others.
 _NEIGHBOURS = 128
@@ -57,8 +48,7 @@ class Table:
         self.fields = frozenset(column.field for column in used)
         self._tank_position = self._texts.pop("tank", None)
         self._tank_advice = layout.options.advice("tank", "")
-        self._required = {name for group in schema.required for name in group}
-        self._may_be_fractions = self._has_only_fractions()
+        self._doubts = Doubts(layout, self._numbers)
 
     def __iter__(self) -> Iterator[Record]:
         if self._schema.is_log:
@@ -83,12 +73,10 @@ class Table:
         return self._layout.header.source.fraction_read()
 
     def other_columns(self, *also: str) -> dict[int, str]:
-        """The label of each column that is not read, or is read as one of `also`, by position."""
+        """The labels, by position, of the tank, of the numbers `also`, and of what is not read."""
         layout = self._layout
-        kept = {column.position for column in self._numbers if column.field.name in also}
-        kept |= (
-            {self._tank_position} if "tank" in also and self._tank_position is not None else set()
-        )
+        read = {column.position: column.field.name for column in self._numbers}
+        kept = {self._tank_position, *(position for position in read if read[position] in also)}
         return {
             position: heading[0]
             for position, heading in enumerate(layout.headings)
@@ -107,7 +95,7 @@ class Table:
     def _records(self, rows: Iterable[Row], latest_ms: _LatestTimes) -> Iterator[Record]:
         for row in rows:
             record = self._record(self._layout.header.fitted(row, self.account.note), latest_ms)
-            if not record.problem or not self._is_header_again(row):
+            if not record.problem or not is_header_again(row, self._layout, self._numbers):
                 yield record
 
     def _add_plain(self, block: Block, rows: Sequence[Row], latest_ms: _LatestTimes) -> bool:
@@ -155,7 +143,7 @@ class Table:
                 if self._schema.is_log:
                     latest_ms[record.tank] = record.time_ms
             except CellError as error:
-                problems.append(f"time{' ' if str(error) == 'is missing' else ': '}{error}")
+                problems.append(f"time: {error}" if self._time.text(cells) else "time is missing")
         if self._schema.is_log:
             problems += self._read_numbers(record, fuel)
         else:
@@ -204,66 +192,11 @@ class Table:
                 for group in missing
             ]
         texts = {name: free_text(record.cells[position]) for name, position in self._texts.items()}
-        status = texts.pop("status", "")
+        self._doubts.mark(record, texts.pop("status", ""))
         record.texts = {name: text for name, text in texts.items() if text}
-        record.withdrawn = squash(status[:40]) in _WITHDRAWN
-        if squash(status[:40]) in _UNSURE:
-            record.doubt = f"The file gives its status as {quoted(status)}."
-        elif self._may_be_fractions and (bx := values.get("bx_percent")):
-            record.doubt = self._fraction_doubt(bx)
         if self._entered and self._entered.text(record.cells):
             try:
                 record.entered_ms = self._entered.read(record.cells)
             except CellError as error:
                 record.remarks += (f"entered: {error}, and is left out.",)
         return problems
-
-    def _bx_column(self) -> NumberColumn | None:
-        return next((each for each in self._numbers if each.field.name == "bx_percent"), None)
-
-    def _has_only_fractions(self) -> bool:
-        """Whether no blend is above 1, in a column that is not known to be in per cent."""
-        layout, column = self._layout, self._bx_column()
-        if column is None or layout.choices.get("bx_percent", (None, ""))[1]:
-            return False
-        for row in layout.first_rows:
-            try:
-                _, units, _ = column.written(row.cells)
-                bx = column.read(row.cells, _ANY_FUEL) or 0
-            except CellError:
-                continue
-            if bx > 1 or (units is not column.unstated and layout.header.source.shows_percent):
-                return False
-        return True
-
-    def _fraction_doubt(self, bx: float) -> str:
-        column = self._bx_column()
-        assert column
-        advice = self._layout.advice("bx_percent", column.position, "fraction")
-        return f"Its Bx of {bx:g} may mean {bx * 100:.4g} %. If so, import it with {advice}."
-
-    def _is_header_again(self, row: Row) -> bool:
-        """Logs that were joined end to end repeat their header. It must say what the first did."""
-        if self._layout.header.is_repeated_in(row):
-            return True
-        if holds_values(row.cells):
-            return False
-        said = [self._as_heading(row.cells, column) for column in self._numbers]
-        matches = (best_match((cell,), self._schema) for cell in row.cells[:100])
-        labels = sum(bool(match and match.labelled and not match.unknown) for match in matches)
-        if False in said or (labels > 1 and not any(said)):
-            raise InputError(
-                f"{self.name}:{row.line}: begins another table, with other columns or units. "
-                "Read each table from a file of its own."
-            )
-        return any(said)
-
-    def _as_heading(self, cells: Sequence[str], column: NumberColumn) -> bool | None:
-        """Whether a cell heads its column as before. None if it is no heading at all."""
-        cell = cells[column.position]
-        if stated := parse_unit(cell, column.field):
-            return None if stated[0] is None else stated[0] == column.unit
-        match = best_match((cell,), self._schema)
-        if match is None or match.unknown:
-            return None
-        return match.field is column.field and match.unit in (None, column.unit)

@@ -86,17 +86,20 @@ def candidate(layout: Layout, position: int, unit: str | None = None) -> Candida
             shape = "date"
         elif epoch or max(counts) >= 1e8:  # Each row will say that its epoch is not known.
             shape = "moment"
+    shape = "moment" if heading.usual_clock else shape
     return Candidate(position, heading, shape, epoch, unit is not None)
 
 
 def _with_unit(layout: Layout, heading: TimeHeading, unit: str) -> TimeHeading:
+    if unit.lower().startswith("at ") and _is_clock(unit[3:]):
+        return heading._replace(usual_clock=unit[3:])
     if known_zone(unit):
         return heading._replace(zone=unit)
     if unit.lower() in (*NAMED_EPOCHS, *STEP_SECONDS) or _since(layout, unit):
         return heading._replace(counts=unit.lower())
     raise layout.refusal(
         f"{quoted(unit)} is no unit for the time. Give a zone such as +01:00 or Europe/Madrid, or "
-        "unix, excel, labview, or a start such as 's since 2026-03-14 09:30'."
+        "unix, excel, labview, a start such as 's since 2026-03-14 09:30', or 'at 09:30'."
     )
 
 

@@ -40,6 +40,7 @@ class TimeColumn:
     part_positions: Sequence[int] = ()  # Of the month, the day and so on, if that is the year.
     clock_position: int | None = None
     clock_step_s: float | None = None  # If the time of day is a count from midnight.
+    usual_clock: str = ""  # The time of day that the user gives for a column of dates.
     suffix_positions: Sequence[int] = ()  # Of columns with AM or PM, and with the zone.
     zone_name: str = ""  # An abbreviation in the header, which holds for every cell.
     epoch: Epoch | None = None
@@ -58,12 +59,17 @@ class TimeColumn:
             minutes = ":00" if len(clock) == 1 and len(clock[0]) == 2 else ""
             text = f"{text}-{month}-{day} {clock_text(':'.join(clock) + minutes)}".strip()
         if self.clock_position is not None:
-            if self.epoch is EXCEL and 0 < (count := parse_count(text) or 0) < 1e5:
-                text = EXCEL.moment(count).date().isoformat()
-            text = f"{MIDNIGHT.sub('', text)} {self._clock(cells[self.clock_position])}".strip()
+            text = f"{self._day(text)} {self._clock(cells[self.clock_position])}".strip()
+        elif self.usual_clock and text:
+            text = f"{self._day(text)} {self.usual_clock}"
         for position in self.suffix_positions:
             text = f"{text} {cells[position].strip()}".strip()
         return text
+
+    def _day(self, text: str) -> str:
+        if self.epoch is EXCEL and 0 < (count := parse_count(text) or 0) < 1e5:
+            return EXCEL.moment(count).date().isoformat()
+        return MIDNIGHT.sub("", text)
 
     def _clock(self, cell: str) -> str:
         if self.clock_step_s and (count := parse_count(cell)) is not None:
@@ -73,8 +79,6 @@ class TimeColumn:
     def read(self, cells: Sequence[str], previous_ms: int | None = None) -> int:
         """Unix milliseconds. The time of the row before tells which of a repeated hour it is."""
         text = self.text(cells)
-        if not text:
-            raise CellError("is missing")
         try:
             time_ms = self._parse(text)
         except RepeatedHourError as error:
@@ -91,7 +95,9 @@ class TimeColumn:
         """What `read` gives for each row, or None if any needs a closer look."""
         try:
             texts = [cells[self.position] for cells in rows]
-            more = self.part_positions or self.suffix_positions or self.zone_name
+            more = (
+                self.part_positions or self.suffix_positions or self.zone_name or self.usual_clock
+            )
             whole = self.clock_position is None and not more
             if whole and all(":" in text for text in texts):
                 times_ms = [parse_time(text, self.zone, self.order) for text in texts]

@@ -48,6 +48,7 @@ class TimeHeading(NamedTuple):
     order: DateOrder | None = None
     counts: str = ""  # An epoch or a unit of time, in case the cells are numbers.
     strange: str = ""  # Unknown words where a zone could stand.
+    usual_clock: str = ""  # Only the user can give it: the time of day of every row.
 
 
 @lru_cache(maxsize=1024)

@@ -44,6 +44,7 @@ def bare_column(layout: Layout, way: Way) -> TimeColumn:
         part_positions=way[0].more,
         clock_position=way[1].position if len(way) == 2 else None,
         clock_step_s=STEP_SECONDS.get(way[-1].heading.counts),
+        usual_clock=way[0].heading.usual_clock,
         suffix_positions=[each for each in suffixes if each is not None and not way[-1].epoch],
         zone_name="" if zone else stated,
         epoch=way[0].epoch,
@@ -73,6 +74,12 @@ def take_time(layout: Layout, name: str, way: Way) -> TimeColumn:
                 "understood. If this is the time, give its zone, as in "
                 f"{layout.advice(name, each.position, '+01:00')}."
             )
+    if way[-1].shape == "date" and layout.schema.needs_time:
+        raise layout.refusal(
+            f"{quoted(layout.title(way[0].position))} has no time of day. Give the column that "
+            f"has it with {layout.options.advice('time')}, or one for every row as in "
+            f"{layout.advice(name, way[0].position, 'at 09:30')}."
+        )
     column = bare_column(layout, way)
     advice = layout.advice(name, way[-1].position)
     if not any(each.chosen for each in way):

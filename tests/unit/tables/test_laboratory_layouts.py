@@ -118,6 +118,8 @@ def test_an_uncertainty_is_a_difference(understand):
         (sample_with("Density\tTemp (C)", "830\t24"), "may be at the temperature in 'Temp"),
         ("Results in % m/m\n" + sample_with("FAME", "7.4"), "does not say its unit"),
         (sample_with("Test\tbx_percent", "Sulphur\t6.5"), "no column was found for bx_percent"),
+        ("Timestamp,Sample date,FAME\n2026-04-22 16:45,2026-04-21,7\n", "has no time of day"),
+        ("Sampled,Date received,Time,FAME\n2026-04-21,2026-04-22,15:00,7\n", "no time of day"),
         ("time,FAME\n", "has no rows"),
         ("time,FAME\n" + f"{WHEN},7\n" * 2001, "more than the limit of 2,000 rows"),
     ],
@@ -144,10 +146,8 @@ def test_a_bare_cloud_point_is_not_taken_for_celsius_at_a_us_site(understand):
             "'mg/kg' is not a known unit of content",
         ),
         (f"time,bx_percent,Unit\n{WHEN},6.5,mg/kg\n", "'mg/kg' is not a known unit of content"),
-        ("Sampled,Date received,Time,FAME\n2026-04-21,2026-04-22,15:00,7\n", "no time of day"),
         (sample_with("Cloud point", "11-"), "'11-' is not a number"),
         (sample_with("Density (kg/m3)", "0.8364"), "is not from 750 to 950 kg/m3"),
-        ("Timestamp,Sample date,FAME\n2026-04-22 16:45,2026-04-21,7\n", "has no time of day"),
     ],
 )
 def test_a_row_is_refused_rather_than_guessed(understand, content, problem):
@@ -251,6 +251,14 @@ def test_a_blends_name_will_do_on_a_ticket_but_is_no_result(understand):
     content = sample_with("Litres\tBlend\tDensity", "900\tB20\t840")
     assert understand(RECEIPTS, content)[0][0].values["bx_percent"] == 20
     assert understand(SAMPLES, content)[0][0].values == {"density_15c_kg_m3": 840}
+
+
+def test_tickets_with_only_a_date_can_be_given_a_time_of_day(understand):
+    content = "Date,Litres\n21/04/2026,900\n"
+    with pytest.raises(InputError, match=r"has no time of day.*'time=Date:at 09:30'"):
+        understand(RECEIPTS, content)
+    [record], _ = understand(RECEIPTS, content, "time=Date:at 11:45")
+    assert rfc3339(record.time_ms) == "2026-04-21T09:45:00.000Z"
 
 
 def test_a_volume_needs_its_unit_and_a_plain_decimal_mark(understand):
