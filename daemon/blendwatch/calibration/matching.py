@@ -49,8 +49,8 @@ def match_readings(site: Site, db: Database, tank_id: str, time_ms: int, now_ms:
     stored = list(readings.between(db, tank_id, time_ms - window_ms, time_ms + window_ms + 1))
     usable = [reading for reading in stored if _UNUSABLE_FLAGS.isdisjoint(reading.estimate.flags)]
     if not usable:
-        doubt = _nothing_to_match(site, tank_id, time_ms, now_ms, window_ms, stored)
-        return Match(None, dict.fromkeys(_ONLINE), None, doubt)
+        why = _nothing_to_match(site, tank_id, time_ms, now_ms, window_ms, stored)
+        return Match(None, dict.fromkeys(_ONLINE), None, why)
 
     by_distance = sorted(usable, key=lambda reading: abs(reading.time_ms - time_ms))[:_NEAREST]
     distance_ms = abs(by_distance[0].time_ms - time_ms)

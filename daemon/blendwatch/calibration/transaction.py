@@ -75,11 +75,9 @@ class CalibrationTransaction:
     def restarted(self, epoch_ms: int, *, new_cell: bool = False) -> Evidence:
         new_cell = new_cell or self.calibration.other_cell(self.setup)
         # Another base fuel is no reason to take its water for granted.
-        clean = {
-            "clean_loss": self.calibration.loss,
-            "clean_spread_pf": self.calibration.sweep_spread_pf,
-        }
-        return replace(self.evidence, **clean).restarted(epoch_ms, new_cell=new_cell)
+        loss, spread_pf = self.calibration.loss, self.calibration.sweep_spread_pf
+        kept = replace(self.evidence, clean_loss=loss, clean_spread_pf=spread_pf)
+        return kept.restarted(epoch_ms, new_cell=new_cell)
 
     def timeline(self, start_ms: int) -> Timeline:
         """The tank's batches from that time, and from its newest samples."""

@@ -75,7 +75,7 @@ class Estimator:
         own = tuple(compress(raised, raised.values()))
         flags = tuple(dict.fromkeys(flags + own)) if flags else own
         return Estimate(
-            **{n: round(v * _SCALES[n]) / _SCALES[n] for n, v in numbers.items() if v == v},  # type: ignore[arg-type]
+            **{n: round(v * _SCALES[n]) / _SCALES[n] for n, v in numbers.items() if v == v},
             cloud_risk=risk,
             quality="bad" if bad else "uncertain" if flags else "good",
             flags=flags,

@@ -70,10 +70,10 @@ class Witnesses:
         [sound] = self.sounds(calibration.sound, self._last("last_sound", time_ms), [time_ms])
         lab_cloud = _reset_by(_given(calibration.lab_cloud_point))
         [cloud_point] = self._timeline.carry(lab_cloud, _CLOUD_TICKETS, [time_ms])
-        since_blend = self._timeline.passage(blend and blend.time_ms, time_ms)
+        since_blend = self._timeline.passage(blend.time_ms if blend else None, time_ms)
         if calibration.checked_ms and not self._timeline.delivered(calibration.checked_ms, time_ms):
             density = density._replace(doubt=0.0)  # A sample has said what the blend is.
-        since_cloud = self._timeline.passage(cloud_terms and cloud_terms.time_ms, time_ms)
+        since_cloud = self._timeline.passage(cloud_terms.time_ms if cloud_terms else None, time_ms)
         return Outlook(since_blend, since_cloud, density, sound, cloud_point)
 
     def densities(

@@ -1,7 +1,7 @@
 """A batch's figures as straight lines about one reading, so that the next costs a few products.
 
-Within the reach below, the lines differ from the full derivation by about 0.01 in Bx, and by at
-most 0.03 in its uncertainty. A reading beyond it is derived in full.
+Within the reach below, the lines differ from the full derivation by about 0.01 in Bx, and by a
+few hundredths in its uncertainty. A reading beyond it is derived in full.
 """
 
 from collections.abc import Sequence
@@ -13,10 +13,14 @@ from blendwatch.estimate.derivation import Derivation, Derived, Inputs
 from blendwatch.estimate.terms import Array
 
 _REACH = Inputs(permittivity=0.02, temperature_c=4.0, sound_m_s=18.0, metered_kg_m3=4.0)[:4]
-_REACH_PERCENT = 0.3
-_REACH_KG_M3 = 0.5  # At 15 C.
+_REACH_PERCENT = 0.15
+# By figure. Further from the derived reading than any of these, the uncertainty would bend away.
+_FIGURES_REACH = {
+    "bx_percent": _REACH_PERCENT,
+    "bx_uncertainty_percent": 0.02,
+    "density_15c_kg_m3": 0.5,
+}
 _REACH_WITH_NO_SLOPE_K = 1.0  # The uncertainty then grows quickly with temperature.
-_DENSITY = "density_15c_kg_m3"
 _STEP = 0.02  # Of the reach, to find each slope.
 _SAME_NOISE = 0.003  # As a share of the variance of Bx.
 _POINTS_PER_PERMITTIVITY, _POINTS_PER_K = 95.0, 0.16  # Of a usual blend.
@@ -32,7 +36,7 @@ class Tangent:
         self._derivation, self._inputs, self._derived = derivation, inputs, derived
         self._names = tuple(derived.numbers)
         self._lines = np.zeros((0, 0))
-        self._bx = bx = derived.numbers["bx_percent"]
+        bx = derived.numbers["bx_percent"]
         # Figures have a corner at B0 and at B100, and flags change at the edge of the possible.
         self._smooth = _REACH_PERCENT < bx < 100.0 - _REACH_PERCENT
         self._noise = _noise(inputs)
@@ -45,15 +49,16 @@ class Tangent:
             return None
         if not self._lines.size:
             # The slopes cost as much as several readings, so a restless tank does without.
-            if abs(_rough_change_percent(changes)) > _REACH_PERCENT / 2.0:
+            if abs(_rough_change_percent(changes)) > _REACH_PERCENT:
                 return None
             self._lines = self._find_lines()
         numbers = dict(zip(self._names, self._lines.dot(changes).tolist(), strict=True))
-        bx, derived = numbers["bx_percent"], self._derived
-        extrapolated = self._derivation.extrapolates(bx, inputs.temperature_c)
-        if abs(bx - self._bx) > _REACH_PERCENT or extrapolated != derived.flags["extrapolated"]:
-            return None
-        if abs(numbers[_DENSITY] - derived.numbers[_DENSITY]) > _REACH_KG_M3:
+        derived = self._derived
+        for name, reach in _FIGURES_REACH.items():
+            if abs(numbers[name] - derived.numbers[name]) > reach:
+                return None
+        extrapolated = self._derivation.extrapolates(numbers["bx_percent"], inputs.temperature_c)
+        if extrapolated != derived.flags["extrapolated"]:
             return None
         risk = cloud_risk(numbers["cloud_margin_k"], numbers["cloud_point_uncertainty_k"])
         return Derived(numbers, risk, *derived[2:])

@@ -45,7 +45,7 @@ class Trackers:
         self.site, self._db = site, db
         self._trackers: dict[str, Tracker] = {}
         self._working = threading.RLock()
-        self._revision: tuple[tuple[int, ...], tuple[int, int, int]] | None = None
+        self._revision: tuple[tuple[int, ...], tuple[int, ...]] | None = None
         self._saved_ms = 0
         self._outdated: set[str] = set()  # Their calibrations are of an earlier version.
         self._unread: set[str] = set()  # Their evidence has yet to be taken up.

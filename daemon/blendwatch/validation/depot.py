@@ -110,7 +110,7 @@ def _deliveries(
     refinery, dosing, start, tickets = 0, 0.0, 0, []
     fuel = load = _load(random, supply, 0.0, refinery, dosing)
     while start < len(HOURS):
-        steps, heel = random.integers(24, 72), random.uniform(0.2, 0.6)
+        steps, heel = int(random.integers(24, 72)), random.uniform(0.2, 0.6)
         batch, since_h = slice(start, start + steps), HOURS[start:] - HOURS[start]
         held[batch] = fuel
         seen[batch] = fuel + 0.5 * np.outer(np.exp(-since_h[:steps] / _LAYER_H), load - fuel)
@@ -126,8 +126,8 @@ def _deliveries(
         hour = float(start * (HOURS[1] - HOURS[0]))
         load = _load(random, supply, hour / 24.0, refinery, dosing)
         fuel = heel * fuel + (1.0 - heel) * load
-        density = round(random.normal(Fuel(*load).density_15c, 0.4), 1)
-        cloud_c = float(round(random.normal(Fuel(*load).cloud_point_c, 1.0)))
+        density = round(random.normal(float(Fuel(*load).density_15c), 0.4), 1)
+        cloud_c = float(round(random.normal(float(Fuel(*load).cloud_point_c), 1.0)))
         litres = round((1.0 - heel) * _FULL_MM * _LITRES_PER_MM)
         if random.random() < 0.95 and start < len(HOURS):  # One in twenty is never entered.
             tickets.append((hour, Ticket(litres, None, _USUAL_BX, density, None, cloud_c)))
