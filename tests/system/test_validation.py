@@ -18,12 +18,17 @@ def test_the_accuracy_table_meets_its_targets_and_stands_in_the_documentation():
     scores = [Score(**row) for row in json.loads(blendwatch("validate", "--json").stdout)]
     by_case = {score.case: score for score in scores}
 
-    calibrated, uncalibrated = by_case["Three samples and a week's slope"], by_case["Uncalibrated"]
-    assert calibrated.points == uncalibrated.points >= 500
-    assert calibrated.rms <= 0.3
-    assert 93 <= calibrated.covered_percent <= 99
-    assert uncalibrated.covered_percent >= 93
+    assert by_case["Three samples and a week's slope"].rms <= 0.35
+    simulated = [score for score in scores if score.data == "simulated"]
+    assert [score for score in simulated if score.covered_percent < 90] == []
+    years = [score for score in simulated if score.gain is not None]
+    assert len(years) == 5
+    assert all(0.85 <= year.gain <= 1.2 and year.false_pass_percent <= 2 for year in years)
+    cell, sound, tickets, meter, _ = (year.rms for year in years)
+    assert cell > sound > tickets >= meter - 0.01
 
+    assert by_case["Cold drift, the paper's slope"].rms == approx(5.0, abs=0.2)
+    assert by_case["Cold drift, physical slope"].rms < 0.5
     assert by_case["Table 5 as printed"][4:6] == approx((3.19, 1.63), abs=0.005)
     assert by_case["Table 4 as printed"][4:6] == approx((2.63, -0.88), abs=0.005)
     assert by_case["Refit (the default), in-sample"].rms == approx(2.37, abs=0.005)

@@ -20,10 +20,10 @@ def calibrate_baseline(
         raise InputError(f"A baseline needs a quiet tank. {match.doubt}")
     if observed.sound_m_s is None and observed.loss is None and observed.sweep_spread_pf is None:
         raise InputError(f"{tank_id} measures neither sound nor loss, so it needs no baseline.")
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        book.require_fresh()
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        draft.require_fresh()
         summary = "The present fuel is the baseline."
-        if book.estimator(book.calibration).sensors.contaminated(observed.raw):
+        if draft.estimator(draft.calibration).sensors.contaminated(observed.raw):
             summary += " It was flagged as contaminated, and now counts as clean."
-        evidence = replace(book.evidence, baseline=observed)
-        return book.write("baseline", summary, evidence, note=note, at=observed)
+        evidence = replace(draft.evidence, baseline=observed)
+        return draft.write("baseline", summary, evidence, note=note, at=observed)

@@ -12,11 +12,11 @@ from blendwatch.calibration.results import BX, Results
 from blendwatch.estimate import blend
 from blendwatch.estimate.apparent import PermittivityModel
 from blendwatch.estimate.batches import Carried, Passage
-from blendwatch.estimate.blend import Evidence, Linearised, Term
+from blendwatch.estimate.blend import BlendInputs, Linearised, Term
 from blendwatch.estimate.calibration import SoundBaseline, SoundState
 from blendwatch.estimate.derivation import U_METER_KG_M3
 from blendwatch.estimate.fuel import FuelProperties
-from blendwatch.estimate.outlook import Sighting, held_sound, unheard_variance
+from blendwatch.estimate.outlook import ApparentReading, held_sound, missing_sound_variance
 from blendwatch.estimate.sensors import Sensors
 
 # Diesels differ in thermal expansion by a few parts in a hundred, and so do their slopes.
@@ -30,11 +30,11 @@ _OF_OFFSET = {Term.OFFSET.value: 0.5, Term.BATCH_OFFSET.value: 0.5}
 _OF_DENSITY = {Term.USUAL_DENSITY.value: 0.5, Term.BATCH_DENSITY.value: 0.5}
 
 
-class Point(NamedTuple):
+class SamplePoint(NamedTuple):
     """A sample, with what was known of its batch."""
 
     results: Results
-    sighting: Sighting
+    reading: ApparentReading
     apparent_bx: float  # By the model that is being fitted.
     passage: Passage = Passage()  # Since the sample before.
     tickets: Carried = Carried()
@@ -75,7 +75,7 @@ class BlendFit:
             row = np.eye(len(Term))[Term.METER_PER_KELVIN]
             self.bank.observe(row, rate.per_k - tabled, rate.u, {Term.METER_PER_KELVIN: 1.0})
 
-    def add(self, point: Point) -> None:
+    def add(self, point: SamplePoint) -> None:
         bank, lab_bx = self.bank, point.results.bx_percent
         bank.advance(point.passage)
         seen = self._evidence(point)
@@ -97,12 +97,12 @@ class BlendFit:
         bank.observe(rows[0], lab_bx - plain_bx, u, jumps, _JUMP_PERCENT)
 
     def _add_densities(
-        self, point: Point, line: Linearised, seen: Evidence, bx: float
+        self, point: SamplePoint, line: Linearised, seen: BlendInputs, bx: float
     ) -> float | None:
         """The laboratory's, the meter's, or else the tickets'. Returns the best of them."""
         lab, metered, tickets = (
             point.results.density_15c(bx),
-            point.sighting.density_15c_kg_m3,
+            point.reading.density_15c_kg_m3,
             point.tickets,
         )
         if not (lab or metered) and tickets.news and tickets.known > _LEAST_TICKETED:
@@ -119,21 +119,21 @@ class BlendFit:
         return density
 
     def _base_density(
-        self, line: Linearised, seen: Evidence, bx: float, density: float | None
+        self, line: Linearised, seen: BlendInputs, bx: float, density: float | None
     ) -> float:
         if density is None:
             _, plain, rows = line.at(seen, bx, 0.0)
             density = plain + float(rows[1] @ self.bank.mean)
         return float(density - line.certified(bx))
 
-    def _evidence(self, point: Point) -> Evidence:
-        temperature_c = point.sighting.temperature_c
-        seen = Evidence(point.apparent_bx, temperature_c - 15.0)
+    def _evidence(self, point: SamplePoint) -> BlendInputs:
+        temperature_c = point.reading.temperature_c
+        seen = BlendInputs(point.apparent_bx, temperature_c - 15.0)
         if self._baseline is None:
             return seen
         known = point.sound.known
-        unheard = unheard_variance(self.sound.known, known, point.passage.kept)
-        self.bank.widen(Term.BATCH_DENSITY, unheard)
+        missing = missing_sound_variance(self.sound.known, known, point.passage.kept)
+        self.bank.widen(Term.BATCH_DENSITY, missing)
         residual, sound_c, _ = held_sound(self.sound, point.sound, temperature_c)
         self.sound = SoundState(residual, sound_c, known)
         return seen._replace(

@@ -22,24 +22,24 @@ def rollback(
     note: str | None = None,
 ) -> Record:
     """Puts calibration `to` in force again, as a new record. By default it undoes the last step."""
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
         records = {record.id: record for record in history(db, tank_id)}
         to = _target(tank_id, records, to)
         if to == UNCALIBRATED_ID:
-            return book.write("rollback", "Back to uncalibrated.", Evidence(), note=note)
+            return draft.write("rollback", "Back to uncalibrated.", Evidence(), note=note)
         old = records[to]
         calibration = usable(site, db, old)
-        if calibration.is_stale(book.setup):
+        if calibration.is_stale(draft.setup):
             raise InputError(
                 f"Calibration {to} was made for another cell or fuel than the site file now gives "
                 f"{tank_id}. Put the site file back first."
             )
         summary = f"Back to calibration {to}."
-        kept = book.standing(old.evidence)
+        kept = draft.standing(old.evidence)
         if kept == old.evidence:
-            return book.write("rollback", summary, kept, note=note, calibration=calibration)
+            return draft.write("rollback", summary, kept, note=note, calibration=calibration)
         summary += " Samples that were withdrawn since stay out, until they are accepted."
-        return book.write("rollback", summary, kept, note=note)
+        return draft.write("rollback", summary, kept, note=note)
 
 
 def restart(
@@ -52,35 +52,37 @@ def restart(
     note: str | None = None,
 ) -> Record:
     """Sets the samples and baselines aside, for another base fuel or another cell."""
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        part = "cell" if new_cell or book.calibration.other_cell(book.setup) else "base fuel"
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        part = "cell" if new_cell or draft.calibration.other_cell(draft.setup) else "base fuel"
         summary = f"A new {part}: samples drawn before now are set aside."
-        return book.write("restart", summary, book.restarted(now_ms, new_cell=new_cell), note=note)
+        return draft.write(
+            "restart", summary, draft.restarted(now_ms, new_cell=new_cell), note=note
+        )
 
 
 def refit(
     site: Site, db: Database, tank_id: str, by: str, now_ms: int, note: str | None = None
 ) -> Record:
     """Fits the same evidence again, after the site file has described the cell or fuel anew."""
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        if book.calibration.id is None:
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        if draft.calibration.id is None:
             raise InputError(f"{tank_id} has no calibration to fit again.")
         summary = "The same cell and fuel, as the site file now describes them."
-        return book.write("refit", summary, book.evidence, note=note)
+        return draft.write("refit", summary, draft.evidence, note=note)
 
 
 def renew(site: Site, db: Database, tank_id: str, by: str, now_ms: int, why: str) -> None:
     """Fits the same evidence again, unless a changed site file needs a person's word first."""
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        if not book.calibration.is_stale(book.setup):
-            book.write("refit", why, book.evidence)
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        if not draft.calibration.is_stale(draft.setup):
+            draft.write("refit", why, draft.evidence)
 
 
 def set_aside(site: Site, db: Database, tank_id: str, by: str, now_ms: int, why: str) -> None:
     """Keeps what is known of the sensors, and takes samples of any time from now on."""
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        evidence = replace(book.restarted(0), epoch_ms=None, sensor_changed_ms=None)
-        book.write("restart", why, evidence)
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        evidence = replace(draft.restarted(0), epoch_ms=None, sensor_changed_ms=None)
+        draft.write("restart", why, evidence)
 
 
 def restore(
@@ -88,9 +90,9 @@ def restore(
 ) -> None:
     """Puts calibration `to` back exactly as it was, even if it is stale."""
     old = by_id(db, to)
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
         evidence, calibration = (old.evidence, usable(site, db, old)) if old else (Evidence(), None)
-        book.write("rollback", why, evidence, calibration=calibration)
+        draft.write("rollback", why, evidence, calibration=calibration)
 
 
 def _target(tank_id: str, newest_first: dict[int, Record], to: int | None) -> int:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from math import hypot
 from statistics import fmean
 
-from blendwatch.calibration.blend_fit import BlendFit, Point
+from blendwatch.calibration.blend_fit import BlendFit, SamplePoint
 from blendwatch.calibration.cloud_fit import CloudFit, CloudPoint
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.filtering import LastFit
@@ -17,7 +17,7 @@ from blendwatch.estimate.batches import Carried, Timeline
 from blendwatch.estimate.calibration import MODEL_VERSION, LabValue, Probe, Setup, SoundBaseline
 from blendwatch.estimate.derivation import U_NOMINAL_CELL
 from blendwatch.estimate.fuel import FuelProperties
-from blendwatch.estimate.outlook import Sighting, Witnesses
+from blendwatch.estimate.outlook import ApparentReading, BatchFollower
 from blendwatch.estimate.sensors import SOUND_SLOPE_M_S_K, U_SOUND_SLOPE_M_S_K, Observed, Sensors
 from blendwatch.site import Tank
 from blendwatch.site.fuels import Fuel
@@ -50,22 +50,22 @@ def fit(
     setup, properties = Setup.of(fuel, tank), fuel_properties(fuel)
     calibration = _of_sensors(setup, evidence, samples)
     sensors = Sensors(setup, calibration)
-    witnesses = Witnesses(properties, sensors, timeline)
-    sighted = [
-        (sample, sample.observed, sighting)
+    follower = BatchFollower(properties, sensors, timeline)
+    matched = [
+        (sample, sample.observed, reading)
         for sample in _recent(samples)
-        if sample.observed and (sighting := witnesses.sighting(sample.observed))
+        if sample.observed and (reading := follower.apparent(sample.observed))
     ]
     blends = {
-        s.time_ms: s.results.bx_percent for s, *_ in sighted if s.results.bx_percent is not None
+        s.time_ms: s.results.bx_percent for s, *_ in matched if s.results.bx_percent is not None
     }
-    chosen = witnesses.sighting(evidence.baseline) if evidence.baseline else None
-    baseline = _sound_baseline(evidence, [sighting for *_, sighting in sighted] + [chosen])
+    chosen = follower.apparent(evidence.baseline) if evidence.baseline else None
+    baseline = _sound_baseline(evidence, [reading for *_, reading in matched] + [chosen])
     calibration = replace(
         calibration,
         sound=baseline,
         checked_ms=max(blends, default=None),
-        bx_samples=sum(sample.results.bx_percent is not None for sample, *_ in sighted),
+        bx_samples=sum(sample.results.bx_percent is not None for sample, *_ in matched),
         slope_measured=bool(evidence.slopes),
     )
     if blends:
@@ -73,14 +73,14 @@ def fit(
             min(blends.values()) - _BX_MARGIN_POINTS,
             max(blends.values()) + _BX_MARGIN_POINTS,
         )
-        seen_c = [at.temperature_c for sample, _, at in sighted if sample.time_ms in blends]
+        seen_c = [at.temperature_c for sample, _, at in matched if sample.time_ms in blends]
         calibration = replace(
             calibration,
             sampled_bx_percent=blends[max(blends)],
             bx_range_percent=bx_range,
             temperature_range_c=_temperature_range(evidence, seen_c),
         )
-    calibration = _with_blend(calibration, properties, evidence, sighted, sensors, timeline)
+    calibration = _with_blend(calibration, properties, evidence, matched, sensors, timeline)
     return _with_cloud_point(Estimator(fuel, tank, calibration), _recent(samples), timeline)
 
 
@@ -111,7 +111,9 @@ def _of_sensors(setup: Setup, evidence: Evidence, samples: Sequence[Sample]) -> 
     )
 
 
-def _sound_baseline(evidence: Evidence, seen: Sequence[Sighting | None]) -> SoundBaseline | None:
+def _sound_baseline(
+    evidence: Evidence, seen: Sequence[ApparentReading | None]
+) -> SoundBaseline | None:
     slope, u = SOUND_SLOPE_M_S_K, U_SOUND_SLOPE_M_S_K
     if rates := [each.sound_m_s for each in evidence.slopes if each.sound_m_s]:
         weights = [rate.u**-2 for rate in rates]
@@ -134,36 +136,39 @@ def _with_blend(
     calibration: Calibration,
     fuel: FuelProperties,
     evidence: Evidence,
-    sighted: Sequence[tuple[Sample, Observed, Sighting]],
+    matched: Sequence[tuple[Sample, Observed, ApparentReading]],
     sensors: Sensors,
     timeline: Timeline,
 ) -> Calibration:
     densities = {
         sample.id: LabValue(sample.time_ms, *found)
-        for sample, _, at in sighted
+        for sample, _, at in matched
         if (found := sample.results.density_15c(at.apparent_bx))
     }
-    sighted = [
+    matched = [
         each
-        for each in sighted
+        for each in matched
         if each[0].id in densities or each[0].results.bx_percent is not None
     ]
-    if not (sighted or evidence.slopes or calibration.sound):
+    if not (matched or evidence.slopes or calibration.sound):
         return calibration
-    witnesses, times_ms = Witnesses(fuel, sensors, timeline), [each[0].time_ms for each in sighted]
-    nominal = witnesses.densities(densities.values(), times_ms)
-    factor = _ticket_variance_factor(
-        [(densities.get(s.id), c) for (s, *_), c in zip(sighted, nominal, strict=True)]
+    follower, times_ms = (
+        BatchFollower(fuel, sensors, timeline),
+        [each[0].time_ms for each in matched],
     )
-    heard = [observed._replace(time_ms=sample.time_ms) for sample, observed, _ in sighted]
-    heard += filter(None, (batch.last_sound for batch in timeline.batches))
-    sounds = witnesses.sounds(calibration.sound, heard, times_ms)
+    nominal = follower.densities(densities.values(), times_ms)
+    factor = _ticket_variance_factor(
+        [(densities.get(s.id), c) for (s, *_), c in zip(matched, nominal, strict=True)]
+    )
+    with_sound = [observed._replace(time_ms=sample.time_ms) for sample, observed, _ in matched]
+    with_sound += filter(None, (batch.last_sound for batch in timeline.batches))
+    sounds = follower.sounds(calibration.sound, with_sound, times_ms)
 
     model = model_for(fuel, calibration.bx_samples > 0)
     u_cell = evidence.cell.u_permittivity if evidence.cell else U_NOMINAL_CELL
     u_sensors = hypot(u_cell / _PER_POINT, (evidence.probe or Probe()).u_k * _POINTS_PER_K)
     points, last_ms = [], None
-    for (sample, observed, at), tickets, sound in zip(sighted, nominal, sounds, strict=True):
+    for (sample, observed, at), tickets, sound in zip(matched, nominal, sounds, strict=True):
         apparent_bx = at.apparent_bx
         if not model.follows_density:
             permittivity = sensors.measured(observed.raw)["permittivity"]
@@ -172,7 +177,7 @@ def _with_blend(
             tickets = Carried()
         tickets = tickets._replace(variance=tickets.variance * factor)
         passage = timeline.passage(last_ms, sample.time_ms)
-        points.append(Point(sample.results, at, apparent_bx, passage, tickets, sound))
+        points.append(SamplePoint(sample.results, at, apparent_bx, passage, tickets, sound))
         last_ms = sample.time_ms
 
     def start() -> BlendFit:

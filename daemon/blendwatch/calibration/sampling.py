@@ -49,8 +49,8 @@ def add_sample(
     With `new_fuel`, it is the first of another base fuel, and earlier samples are set aside.
     """
     sample = matched_sample(site, db, tank_id, time_ms, results, by, now_ms)
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        return enter(book, [sample], new_fuel)[0]
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        return enter(draft, [sample], new_fuel)[0]
 
 
 def matched_sample(
@@ -67,14 +67,14 @@ def matched_sample(
 
 
 def enter(
-    book: CalibrationTransaction, new: Sequence[Sample], new_fuel: bool = False
+    draft: CalibrationTransaction, new: Sequence[Sample], new_fuel: bool = False
 ) -> list[Outcome]:
     """Screens each sample against those before it, and makes one record of all that are used."""
-    evidence = _starting_point(book, new[0], new_fuel)
-    calibration = book.fitted(evidence) if new_fuel else book.calibration
+    evidence = _starting_point(draft, new[0], new_fuel)
+    calibration = draft.fitted(evidence) if new_fuel else draft.calibration
     outcomes = []
     for candidate in new:
-        sample, repeated = without_repeats(candidate, book.samples.values())
+        sample, repeated = without_repeats(candidate, draft.samples.values())
         if repeated and not sample.results.given():
             message = f"Sample {repeated.id} ({repeated.status}) has these results already."
             outcomes.append(Outcome(repeated, None, message, repeat=True))
@@ -82,24 +82,24 @@ def enter(
         status: Status = "unused"
         query = None
         if candidate.status != "withdrawn" and not _too_early(evidence, sample):
-            tank = book.estimator(calibration), book.timeline(sample.time_ms)
+            tank = draft.estimator(calibration), draft.timeline(sample.time_ms)
             query = candidate.query or sample.match.doubt
-            query = query or query_of(sample, book.samples.values(), *tank)
+            query = query or query_of(sample, draft.samples.values(), *tank)
             status = "queried" if query else "used"
-        sample = samples.insert(book.transaction, replace(sample, status=status, query=query))
+        sample = samples.insert(draft.transaction, replace(sample, status=status, query=query))
         if candidate.status == "withdrawn":
-            sample = _decide(book, sample, "withdrawn", candidate.reason)
-        book.samples[sample.id] = sample
+            sample = _decide(draft, sample, "withdrawn", candidate.reason)
+        draft.samples[sample.id] = sample
         if status == "used":
             evidence = replace(evidence, sample_ids=(*evidence.sample_ids, sample.id))
-            calibration = book.fitted(evidence)
+            calibration = draft.fitted(evidence)
         outcomes.append(Outcome(sample, None, _message(sample)))
     used = [each.sample for each in outcomes if each.sample.status == "used" and not each.repeat]
     if not used:
         return outcomes
-    summary = _summary(book, used, "Added", new_fuel)
+    summary = _summary(draft, used, "Added", new_fuel)
     at = used[-1].observed
-    record = book.write("sample", summary, evidence, at=at, calibration=calibration)
+    record = draft.write("sample", summary, evidence, at=at, calibration=calibration)
     return [each._replace(record=record) if each.sample in used else each for each in outcomes]
 
 
@@ -113,25 +113,27 @@ def accept_sample(
     new_fuel: bool = False,
 ) -> Outcome:
     """Uses a sample that was queried, withdrawn or rolled back."""
-    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as book:
-        sample = book.samples[sample_id]
+    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as draft:
+        sample = draft.samples[sample_id]
         if sample.status == "used" and not new_fuel:
             raise InputError(f"Sample {sample_id} is in use already.")
         if sample.observed is None:
-            raise InputError(
-                f"Sample {sample_id} cannot calibrate {sample.tank}, which had no valid reading "
-                "when it was drawn. It stands until a later sample replaces it, or it is withdrawn."
+            sample = _decide(draft, sample, "unused", reason)
+            message = (
+                f"Sample {sample_id} is accepted. It cannot calibrate {sample.tank}, which had no "
+                "valid reading when it was drawn, so it stands until a later sample replaces it."
             )
-        evidence = _starting_point(book, sample, new_fuel)
+            return Outcome(sample, None, message)
+        evidence = _starting_point(draft, sample, new_fuel)
         if _too_early(evidence, sample):
             raise InputError(
                 f"Sample {sample_id} was drawn before the calibration was restarted. If it is of "
                 "the present fuel, accept it as new fuel."
             )
         evidence = replace(evidence, sample_ids=tuple(sorted({*evidence.sample_ids, sample_id})))
-        sample = _decide(book, sample, "used", reason)
-        summary = _summary(book, [sample], "Accepted", new_fuel)
-        record = book.write("accept", summary, evidence, note=reason, at=sample.observed)
+        sample = _decide(draft, sample, "used", reason)
+        summary = _summary(draft, [sample], "Accepted", new_fuel)
+        record = draft.write("accept", summary, evidence, note=reason, at=sample.observed)
         return Outcome(sample, record, _message(sample))
 
 
@@ -139,31 +141,31 @@ def withdraw_sample(
     site: Site, db: Database, sample_id: int, by: str, now_ms: int, reason: str | None = None
 ) -> Outcome:
     """Takes a sample out of the calibration. It stays on record."""
-    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as book:
-        sample = book.samples[sample_id]
+    with open_calibration(site, db, _tank_of(db, sample_id), by, now_ms) as draft:
+        sample = draft.samples[sample_id]
         if sample.status == "withdrawn":
             raise InputError(f"Sample {sample_id} is withdrawn already.")
         record = None
         was_used = sample.status == "used"
-        sample = _decide(book, sample, "withdrawn", reason)
+        sample = _decide(draft, sample, "withdrawn", reason)
         if was_used:
-            book.require_fresh()
-            rest = tuple(number for number in book.evidence.sample_ids if number != sample_id)
-            evidence = replace(book.evidence, sample_ids=rest)
-            summary = _summary(book, [sample], "Withdrew", new_fuel=False)
-            record = book.write("withdraw", summary, evidence, note=reason, at=sample.observed)
+            draft.require_fresh()
+            rest = tuple(number for number in draft.evidence.sample_ids if number != sample_id)
+            evidence = replace(draft.evidence, sample_ids=rest)
+            summary = _summary(draft, [sample], "Withdrew", new_fuel=False)
+            record = draft.write("withdraw", summary, evidence, note=reason, at=sample.observed)
         return Outcome(sample, record, f"Sample {sample_id} is withdrawn.")
 
 
-def _starting_point(book: CalibrationTransaction, first: Sample, new_fuel: bool) -> Evidence:
+def _starting_point(draft: CalibrationTransaction, first: Sample, new_fuel: bool) -> Evidence:
     if not new_fuel:
-        book.require_fresh()
-        return book.evidence
-    if first.time_ms < (book.evidence.sensor_changed_ms or 0):
+        draft.require_fresh()
+        return draft.evidence
+    if first.time_ms < (draft.evidence.sensor_changed_ms or 0):
         raise InputError("The cell or the probe has changed since then. Draw a new sample.")
     # Other results of the same bottle are of the new fuel too.
-    later = [n for n in book.evidence.sample_ids if book.samples[n].time_ms >= first.time_ms]
-    return replace(book.restarted(first.time_ms), sample_ids=tuple(later))
+    later = [n for n in draft.evidence.sample_ids if draft.samples[n].time_ms >= first.time_ms]
+    return replace(draft.restarted(first.time_ms), sample_ids=tuple(later))
 
 
 def _too_early(evidence: Evidence, sample: Sample) -> bool:
@@ -177,21 +179,23 @@ def _tank_of(db: Database, sample_id: int) -> str:
 
 
 def _decide(
-    book: CalibrationTransaction, sample: Sample, status: Status, reason: str | None
+    draft: CalibrationTransaction, sample: Sample, status: Status, reason: str | None
 ) -> Sample:
     check_text("reason", reason)
     decision = "withdrawn" if status == "withdrawn" else "accepted"
-    lab.insert_decision(book.transaction, sample.id, book.now_ms, decision, book.by, reason)
-    return replace(sample, status=status, decided_by=book.by, decided_ms=book.now_ms, reason=reason)
+    lab.insert_decision(draft.transaction, sample.id, draft.now_ms, decision, draft.by, reason)
+    return replace(
+        sample, status=status, decided_by=draft.by, decided_ms=draft.now_ms, reason=reason
+    )
 
 
 def _summary(
-    book: CalibrationTransaction, used: Sequence[Sample], verb: str, new_fuel: bool
+    draft: CalibrationTransaction, used: Sequence[Sample], verb: str, new_fuel: bool
 ) -> str:
     if len(used) > 1:
         return f"{verb} samples {', '.join(str(sample.id) for sample in used)}."
     [sample] = used
-    drawn = local_text(sample.time_ms, book.zone)
+    drawn = local_text(sample.time_ms, draft.zone)
     fresh = " It is the first of a new base fuel." if new_fuel else ""
     return f"{verb} sample {sample.id} of {drawn}: {sample.results.text()}.{fresh}"
 
@@ -206,8 +210,7 @@ def _message(sample: Sample) -> str:
         )
     if sample.status == "withdrawn":
         return f"Sample {sample.id} is kept as withdrawn."
-    if sample.observed is None:
-        decision = "It is checked against the limits and the tank, but cannot calibrate it."
-    else:
-        decision = "If it is right, accept it. If not, withdraw it."
-    return f"Sample {sample.id} is queried, and not used. {sample.query} {decision}"
+    return (
+        f"Sample {sample.id} is queried, and not used. {sample.query} If it is right, accept it. "
+        "If not, withdraw it."
+    )

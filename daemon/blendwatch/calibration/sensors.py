@@ -70,14 +70,14 @@ def calibrate_cell(
             f" The cell is {cell_pf / nominal_pf - 1:+.0%} from the site file's: check that it "
             "was clean and full."
         )
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        book.require_fresh()
-        old = book.evidence.cell
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        draft.require_fresh()
+        old = draft.evidence.cell
         changed = old is not None and abs(_in_fuel_pf(old) - _in_fuel_pf(cell)) > (
             _CELL_CHANGED * cell_pf
         )
-        evidence, fate = _earlier_evidence(book, changed)
-        return book.write("cell", summary + fate, replace(evidence, cell=cell), note=note)
+        evidence, fate = _earlier_evidence(draft, changed)
+        return draft.write("cell", summary + fate, replace(evidence, cell=cell), note=note)
 
 
 def calibrate_probe(
@@ -102,12 +102,12 @@ def calibrate_probe(
             f"{summary} More than {_MOST_OFFSET_K:g} K is a fault, not an offset. Check the "
             "probe's type and wiring, and let both thermometers settle."
         )
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        book.require_fresh()
-        old = book.evidence.probe
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        draft.require_fresh()
+        old = draft.evidence.probe
         changed = old is not None and abs(old.offset_k - probe.offset_k) > _PROBE_CHANGED_K
-        evidence, fate = _earlier_evidence(book, changed)
-        return book.write("probe", summary + fate, replace(evidence, probe=probe), note=note)
+        evidence, fate = _earlier_evidence(draft, changed)
+        return draft.write("probe", summary + fate, replace(evidence, probe=probe), note=note)
 
 
 def calibrate_sound_path(
@@ -134,10 +134,10 @@ def calibrate_sound_path(
             f"{summary} More than {_MOST_PATH_ERROR:.0%} is a fault, not a path error. Check that "
             "the sensor is in pure water, free of bubbles."
         )
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        book.require_fresh()
-        evidence = replace(book.evidence, sound_factor=true_m_s / sound_m_s)
-        return book.write("sound", summary, evidence, note=note)
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        draft.require_fresh()
+        evidence = replace(draft.evidence, sound_factor=true_m_s / sound_m_s)
+        return draft.write("sound", summary, evidence, note=note)
 
 
 def corrected_temperature_c(db: Database, tank_id: str, probe_c: float | None) -> float | None:
@@ -150,13 +150,13 @@ def _in_fuel_pf(cell: Cell) -> float:
     return cell.stray_pf + _FUEL_PERMITTIVITY * cell.cell_pf
 
 
-def _earlier_evidence(book: CalibrationTransaction, sensor_changed: bool) -> tuple[Evidence, str]:
+def _earlier_evidence(draft: CalibrationTransaction, sensor_changed: bool) -> tuple[Evidence, str]:
     """What is kept of the evidence, and a sentence on what became of its samples."""
-    evidence = book.evidence
+    evidence = draft.evidence
     if sensor_changed:
         fate = " The sensor has changed since it was last calibrated, so samples start afresh."
         # A slope is a difference between readings, which such a shift hardly alters.
-        return replace(book.restarted(book.now_ms), sensor_changed_ms=book.now_ms), fate
+        return replace(draft.restarted(draft.now_ms), sensor_changed_ms=draft.now_ms), fate
     if evidence.sample_ids:
         fate = (
             " The samples are fitted again. If the sensor was replaced or moved since they were "

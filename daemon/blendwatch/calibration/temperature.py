@@ -33,9 +33,9 @@ def calibrate_temperature(
     past = history_of(db, tank_id, start_ms, now_ms + 1)
     stretches = quiet_stretches(past, cell_pf, [event.time_ms for event in deliveries])
     slope = measure_slope(stretches, cell_pf)
-    with open_calibration(site, db, tank_id, by, now_ms) as book:
-        book.require_fresh()
-        cell_pf = book.estimator(book.calibration).cell_pf
+    with open_calibration(site, db, tank_id, by, now_ms) as draft:
+        draft.require_fresh()
+        cell_pf = draft.estimator(draft.calibration).cell_pf
         rate, (coldest_c, warmest_c) = slope.capacitance_pf, slope.probe_range_c
         summary = (
             f"Permittivity changes by {rate.per_k / cell_pf:.5f} +- {2 * rate.u / cell_pf:.5f} per "
@@ -47,5 +47,5 @@ def calibrate_temperature(
             summary += f" Density changes by {slope.density_meter_kg_m3.per_k:.3f} kg/m3 per K."
         *_, last = zip(*past, strict=True)
         at = Observed.of(now_ms, Raw(**dict(zip(past._fields[1:], last[1:], strict=True))))
-        evidence = book.evidence.with_slope(slope)
-        return book.write("temperature", summary, evidence, note=note, at=at)
+        evidence = draft.evidence.with_slope(slope)
+        return draft.write("temperature", summary, evidence, note=note, at=at)

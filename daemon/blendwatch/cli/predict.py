@@ -177,8 +177,11 @@ def _add_alcohol(
 def _read(option: str, text: str, low: float, high: float, *units: str) -> float:
     from blendwatch.tables import CellError, parse_number
 
+    number = text.strip().lower()
+    for unit in units:
+        number = number.removesuffix(unit).rstrip(" \u00b0\u00ba")
     try:
-        return parse_number(text, low, high, units)
+        return parse_number(number, low, high)
     except CellError as error:
         raise InputError(f"{option}: {error}.") from None
 

@@ -64,7 +64,7 @@ class Features(NamedTuple):
     metered_warmer_k: Number = 0.0
 
 
-class Evidence(NamedTuple):
+class BlendInputs(NamedTuple):
     """What one reading, and what is known of its batch, say of the fuel."""
 
     apparent_bx: Number
@@ -184,7 +184,9 @@ class Linearised:
             float(each[Term.BATCH_DENSITY, 0]) for each in (of_bx, of_density)
         ]
 
-    def at(self, seen: Evidence, bx: Number, base_density: Number) -> tuple[Number, Number, Array]:
+    def at(
+        self, seen: BlendInputs, bx: Number, base_density: Number
+    ) -> tuple[Number, Number, Array]:
         """Bx and density if every term were zero, and a row of factors for each of the three."""
         rows = seen.features(bx, base_density).dot(self._design)
         plain_bx = bx + (seen.apparent_bx - bx) / self.rise
@@ -201,7 +203,7 @@ class BlendSolver:
     def __init__(self, line: Linearised, belief: Belief) -> None:
         self.line, self.belief = line, belief
 
-    def solve(self, seen: Evidence, covariance: Array | None = None) -> Solution:
+    def solve(self, seen: BlendInputs, covariance: Array | None = None) -> Solution:
         line, mean = self.line, self.belief.mean
         of_bx, of_density = line.per_batch_density
         # A first pass finds the blend and the base density about which the second is exact.

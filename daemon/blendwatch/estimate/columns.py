@@ -18,13 +18,18 @@ _INPUTS = ("permittivity", "temperature_c", "sound_speed_m_s", "measured_density
 
 def estimate_columns(derivation: Derivation, *inputs: ArrayLike) -> Columns:
     """The inputs are in the order of `Inputs`."""
-    permittivity, temperature_c, sound, density = measured = np.broadcast_arrays(*map(_known, inputs))
+    permittivity, temperature_c, sound, density = measured = np.broadcast_arrays(
+        *map(_known, inputs)
+    )
     faults = not_fuel(permittivity, temperature_c)
     no_fuel = np.logical_or.reduce(list(faults.values()))
     # Any fuel stands in for the bad rows, whose results are then struck out.
     derived = derivation.derive(
         Inputs(
-            np.where(no_fuel, 2.2, permittivity), np.where(no_fuel, 30.0, temperature_c), sound, density
+            np.where(no_fuel, 2.2, permittivity),
+            np.where(no_fuel, 30.0, temperature_c),
+            sound,
+            density,
         )
     )
     bad = no_fuel | derived.flags["impossible_blend"]

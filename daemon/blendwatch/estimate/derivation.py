@@ -9,13 +9,19 @@ from blendwatch import models
 from blendwatch.estimate import blend, cloud
 from blendwatch.estimate.apparent import model_for
 from blendwatch.estimate.arithmetic import Condition, Number, at_least, clip, where
-from blendwatch.estimate.blend import KG_M3_PER_M_S, BlendSolver, Evidence, Linearised
+from blendwatch.estimate.blend import KG_M3_PER_M_S, BlendInputs, BlendSolver, Linearised
 from blendwatch.estimate.calibration import Calibration, Posterior, Probe
 from blendwatch.estimate.cloud import CloudSolver, cloud_risk
 from blendwatch.estimate.flags import FUEL_DENSITY_KG_M3, FUEL_SOUND_M_S, FUEL_TEMPERATURE_C
 from blendwatch.estimate.fuel import FuelProperties
 from blendwatch.estimate.laboratory import Disagreement
-from blendwatch.estimate.outlook import Outlook, held_sound, metered_15c, unheard_variance, within
+from blendwatch.estimate.outlook import (
+    Outlook,
+    held_sound,
+    metered_15c,
+    missing_sound_variance,
+    within,
+)
 from blendwatch.estimate.sensors import sound_residual_m_s
 from blendwatch.estimate.terms import Belief, Prior
 from blendwatch.site.fuels import Alcohol
@@ -67,7 +73,7 @@ class Derived(NamedTuple):
     numbers: dict[str, Number]  # By the name of Estimate's field. NaN is unknown.
     cloud_risk: Number
     flags: dict[str, Condition]
-    evidence: Evidence
+    evidence: BlendInputs
     bx_variances: Variances
     density_variances: Variances
     cloud_variances: Variances
@@ -111,8 +117,8 @@ class Derivation:
         """Permittivity and temperature must be those of a fuel."""
         temperature_c, sound_m_s = inputs.temperature_c, inputs.sound_m_s
         apparent, per_point, per_kelvin = self.model.solve(inputs.permittivity, temperature_c)
-        audible = within(sound_m_s, FUEL_SOUND_M_S)
-        seen = self._evidence(apparent, temperature_c, sound_m_s, audible, inputs.metered_kg_m3)
+        has_sound = within(sound_m_s, FUEL_SOUND_M_S)
+        seen = self._evidence(apparent, temperature_c, sound_m_s, has_sound, inputs.metered_kg_m3)
         bx, bx_variance, density_15c, density_variance, moved = self.blend.solve(seen)
         share = clip(bx, 0.0, 100.0)
         cloud_c, cloud_variance, cloud_per_point = self.cloud.solve(share)
@@ -157,7 +163,7 @@ class Derivation:
             "cloud_point_c": cloud_c,
             "cloud_point_uncertainty_k": 2.0 * cloud_variance**0.5,
             "cloud_margin_k": temperature_c - worst_c,
-            **self._properties(share, density_15c, temperature_c, where(audible, sound_m_s, nan)),
+            **self._properties(share, density_15c, temperature_c, where(has_sound, sound_m_s, nan)),
         }
         flags = {
             "impossible_blend": (bx < -possible) | (bx > 100.0 + possible),
@@ -192,7 +198,7 @@ class Derivation:
             "contamination": inputs.contaminated * (_U_CONTAMINATION / per_point) ** 2,
         }
 
-    def _u_unwitnessed(self, bx: Number, seen: Evidence) -> Number:
+    def _u_unwitnessed(self, bx: Number, seen: BlendInputs) -> Number:
         """With no density to go by, a change since the last sample may be of the base fuel.
 
         It sets a floor to the uncertainty, and never moves the estimate.
@@ -203,7 +209,7 @@ class Derivation:
         share = _UNWITNESSED_SHARE * (1.0 - self._outlook.since_blend.kept) * (1.0 - seen.known)
         return share * clip(abs(bx - sampled), 0.0, _BASE_FUEL_AT_MOST_PERCENT)
 
-    def _density_variances(self, seen: Evidence, of_bx: Number, cautions: Cautions) -> Variances:
+    def _density_variances(self, seen: BlendInputs, of_bx: Number, cautions: Cautions) -> Variances:
         inferred = 1.0 - seen.known**2  # As against measured or ticketed.
         return {
             "bx": inferred * self._fuel.density_per_point**2 * of_bx,
@@ -233,26 +239,26 @@ class Derivation:
         apparent: Number,
         temperature_c: Number,
         sound_m_s: Number,
-        audible: Condition,
+        has_sound: Condition,
         metered_kg_m3: Number,
-    ) -> Evidence:
+    ) -> BlendInputs:
         outlook, carried = self._outlook, self._outlook.density
         residual, sound_warmer_k, unmeasured = 0.0, 0.0, (carried.doubt / 2.0) ** 2
         if baseline := self._calibration.sound:
             sampled = self._calibration.sampled_sound
             held, held_c, held_variance = held_sound(sampled, outlook.sound, temperature_c)
-            heard = sound_residual_m_s(baseline, sound_m_s, apparent, temperature_c)
-            residual = where(audible, heard, held)
-            sound_warmer_k = where(audible, temperature_c, held_c) - baseline.temperature_c
-            known = where(audible, 1.0, outlook.sound.known)
-            unmeasured += unheard_variance(sampled.known, known, outlook.since_blend.kept)
-            unmeasured += where(audible, 0.0, KG_M3_PER_M_S**2 * held_variance)
+            measured = sound_residual_m_s(baseline, sound_m_s, apparent, temperature_c)
+            residual = where(has_sound, measured, held)
+            sound_warmer_k = where(has_sound, temperature_c, held_c) - baseline.temperature_c
+            known = where(has_sound, 1.0, outlook.sound.known)
+            unmeasured += missing_sound_variance(sampled.known, known, outlook.since_blend.kept)
+            unmeasured += where(has_sound, 0.0, KG_M3_PER_M_S**2 * held_variance)
         metered = within(metered_kg_m3, FUEL_DENSITY_KG_M3)
         witness = carried.value, carried.variance**0.5, carried.known * carried.news, 0.0
         if metered is not False:
             live = metered_15c(metered_kg_m3, temperature_c, apparent), U_METER_KG_M3, 1.0, 1.0
             witness = tuple(where(metered, *pair) for pair in zip(live, witness, strict=True))
-        return Evidence(
+        return BlendInputs(
             apparent, temperature_c - 15.0, residual, sound_warmer_k, unmeasured**0.5, *witness
         )
 

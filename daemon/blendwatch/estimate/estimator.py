@@ -13,7 +13,7 @@ from blendwatch.estimate.columns import Columns, estimate_columns
 from blendwatch.estimate.derivation import NO_CAUTIONS, Cautions, Derivation, Derived, Inputs
 from blendwatch.estimate.flags import INVALIDATING, not_fuel
 from blendwatch.estimate.fuel import fuel_properties
-from blendwatch.estimate.outlook import Outlook, Witnesses
+from blendwatch.estimate.outlook import BatchFollower, Outlook
 from blendwatch.estimate.sensors import Measured, Sensors, known
 from blendwatch.estimate.tangent import Tangent
 from blendwatch.quantities import QUANTITIES
@@ -47,7 +47,7 @@ class Estimator:
         self._follows = False
 
     def outlook(self, timeline: Timeline, time_ms: int) -> Outlook:
-        return Witnesses(self.fuel, self.sensors, timeline).outlook(self._valid, time_ms)
+        return BatchFollower(self.fuel, self.sensors, timeline).outlook(self._valid, time_ms)
 
     def at(self, timeline: Timeline, time_ms: int) -> "Estimator":
         """For the batch that was in the tank at that time."""

@@ -46,7 +46,7 @@ class Outlook(NamedTuple):
         return Outlook._make((*passages, *diluted))
 
 
-class Sighting(NamedTuple):
+class ApparentReading(NamedTuple):
     """One reading through the physical model. What a sensor did not give is None."""
 
     apparent_bx: float
@@ -55,7 +55,7 @@ class Sighting(NamedTuple):
     density_15c_kg_m3: float | None
 
 
-class Witnesses:
+class BatchFollower:
     """Follows density, sound and cloud point from batch to batch."""
 
     def __init__(self, fuel: FuelProperties, sensors: Sensors, timeline: Timeline) -> None:
@@ -97,12 +97,12 @@ class Witnesses:
             return [Carried()] * len(times_ms)
         marks = []
         for observed in seen:
-            if (at := self.sighting(observed)) and at.sound_m_s is not None:
+            if (at := self.apparent(observed)) and at.sound_m_s is not None:
                 residual = sound_residual_m_s(baseline, at.sound_m_s, *at[:2])
                 marks.append((observed.time_ms - 1, Carried(residual, 1.0)))
         return self._timeline.carry(marks, None, times_ms)
 
-    def sighting(self, observed: Observed) -> Sighting | None:
+    def apparent(self, observed: Observed) -> ApparentReading | None:
         """None if, with the present calibration of the sensors, the reading is not of a fuel."""
         measured = self._sensors.measured(observed.raw)
         permittivity, temperature_c = measured["permittivity"], measured["temperature_c"]
@@ -110,7 +110,7 @@ class Witnesses:
             return None
         bx = self._model.solve(permittivity, temperature_c)[0]
         sound, density = measured["sound_speed_m_s"], measured["measured_density_kg_m3"]
-        return Sighting(
+        return ApparentReading(
             bx,
             temperature_c,
             sound if within(sound, FUEL_SOUND_M_S) else None,
@@ -132,7 +132,7 @@ class Witnesses:
             bias, per_k = terms.mean[Term.METER_BIAS], terms.mean[Term.METER_PER_KELVIN]
             variance = sum(value * value for value in terms.root[Term.METER_BIAS])
         for observed in self._last("last_density", time_ms):
-            if (at := self.sighting(observed)) and at.density_15c_kg_m3 is not None:
+            if (at := self.apparent(observed)) and at.density_15c_kg_m3 is not None:
                 warmer_k = at.temperature_c - 15.0
                 density = at.density_15c_kg_m3 - bias - per_k * warmer_k
                 held = variance + _U_HELD_KG_M3**2 + (0.04 * warmer_k) ** 2
@@ -149,7 +149,7 @@ def held_sound(sampled: SoundState, last: Carried, temperature_c: Number) -> tup
     )
 
 
-def unheard_variance(known_before: float, known: Number, kept: float) -> Number:
+def missing_sound_variance(known_before: float, known: Number, kept: float) -> Number:
     """In kg/m3: what a batch's density gains as sound is lost or comes back."""
     return (KG_M3_PER_M_S * _U_LOAD_M_S * (1.0 - known - kept * (1.0 - known_before))) ** 2
 

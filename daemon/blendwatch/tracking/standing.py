@@ -20,7 +20,7 @@ _UNCERTAINTY_FIELDS = {quantity.field: quantity.uncertainty_field for quantity i
 _KINDS = {DENSITY_20C.field: DENSITY_15C.field}
 
 
-class Heard(NamedTuple):
+class ComparedResult(NamedTuple):
     """A sample's results, compared once with the tank at the time of drawing."""
 
     result: LabResult
@@ -30,11 +30,13 @@ class Heard(NamedTuple):
     gaps: dict[str, float] | None
 
 
-def hear(samples: Sequence[Sample], estimator: Estimator, timeline: Timeline) -> list[Heard]:
+def compare_results(
+    samples: Sequence[Sample], estimator: Estimator, timeline: Timeline
+) -> list[ComparedResult]:
     """Those of the samples that still matter. They must be in order, the last to be drawn first."""
     replaced_ms: dict[str, int] = {}
     last_entered_ms = max((sample.entered_ms for sample in samples), default=0)
-    heard = []
+    compared = []
     for sample in samples:
         if sample.status == "withdrawn":
             continue
@@ -48,8 +50,10 @@ def hear(samples: Sequence[Sample], estimator: Estimator, timeline: Timeline) ->
         if newest or recent or sample.status == "queried":
             head = sample.id, sample.time_ms, sample.entered_ms
             result = LabResult(*head, values, uncertainties, sample.status, sample.query)
-            heard.append(Heard(result, newest, _gaps(sample, result, newest, estimator, timeline)))
-    return heard
+            compared.append(
+                ComparedResult(result, newest, _gaps(sample, result, newest, estimator, timeline))
+            )
+    return compared
 
 
 def _gaps(
@@ -59,7 +63,8 @@ def _gaps(
     estimator: Estimator,
     timeline: Timeline,
 ) -> dict[str, float] | None:
-    if sample.status == "unused" or not fields:  # A person has set it aside, or a later one has.
+    # A later sample has replaced it, or a person has set it aside.
+    if not fields or (sample.status == "unused" and sample.observed):
         return {}
     if sample.observed is None or (sample.match.doubt and sample.status != "used"):
         return None
@@ -78,17 +83,17 @@ def _beyond(
     }
 
 
-def needs_reading(heard: Sequence[Heard]) -> bool:
+def needs_reading(compared: Sequence[ComparedResult]) -> bool:
     """Whether a result can only be compared with the tank's present figures."""
-    return any(each.gaps is None for each in heard)
+    return any(each.gaps is None for each in compared)
 
 
-def stand(
-    heard: Sequence[Heard], timeline: Timeline, time_ms: int, present: Estimate | None
+def as_of(
+    compared: Sequence[ComparedResult], timeline: Timeline, time_ms: int, present: Estimate | None
 ) -> tuple[tuple[LabResult, ...], dict[str, Disagreement]]:
     """The results as they stand now, and for each quantity the one that disagrees the most."""
     results, disagreements = [], dict[str, Disagreement]()
-    for result, newest, gaps in heard:
+    for result, newest, gaps in compared:
         stands = timeline.remaining(result.drawn_ms, time_ms) > _MOST_OF_THE_TANK
         if gaps is None:
             known = stands and present and present.bx_percent is not None

@@ -6,7 +6,7 @@ from blendwatch.calibration.timelines import load_of, load_timeline
 from blendwatch.estimate import Estimator
 from blendwatch.estimate.batches import Batch, Timeline
 from blendwatch.estimate.blend import POINTS_PER_KG_M3
-from blendwatch.estimate.outlook import Witnesses
+from blendwatch.estimate.outlook import BatchFollower
 from blendwatch.site import Site
 from blendwatch.store import Database
 from blendwatch.store.receipts import Receipt
@@ -76,8 +76,8 @@ def _density_query(
     text = site.units.density_15c.text
     far = not min(usual) - _ALLOWED_KG_M3[0] <= density <= max(usual) + _ALLOWED_KG_M3[1]
     if delivery and delivery.before and (observed := delivery.after or delivery.last_density):
-        witnesses = Witnesses(estimator.fuel, estimator.sensors, timeline)
-        before, after = witnesses.sighting(delivery.before), witnesses.sighting(observed)
+        follower = BatchFollower(estimator.fuel, estimator.sensors, timeline)
+        before, after = follower.apparent(delivery.before), follower.apparent(observed)
         heel, renewed = delivery.heel, max(1.0 - delivery.heel, 0.01)
         if before and after:
             old, new = before.density_15c_kg_m3, after.density_15c_kg_m3

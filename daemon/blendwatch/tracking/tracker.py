@@ -66,7 +66,7 @@ class Tracker:
         self._batches = {batch.start_ms: batch for batch in batches}
         self._unsaved: dict[int, Batch] = {}
         self._loads: Sequence[Load] = ()
-        self._heard: Sequence[standing.Heard] = ()
+        self._compared: Sequence[standing.ComparedResult] = ()
         self._needs_reading = False
         self._disagreements: dict[str, Disagreement] = {}
         self._begun: list[Batch] = []
@@ -165,8 +165,10 @@ class Tracker:
             self._loads = loads
             if calibration != self._calibration:
                 self._calibrate(calibration)
-            self._heard = standing.hear(samples, self._estimator, self._new_timeline())
-            self._needs_reading = standing.needs_reading(self._heard)
+            self._compared = standing.compare_results(
+                samples, self._estimator, self._new_timeline()
+            )
+            self._needs_reading = standing.needs_reading(self._compared)
             state = self.state
             of_bx = max((s.id for s in samples if s.results.bx_percent is not None), default=0)
             if of_bx > state.last_bx_sample:
@@ -256,8 +258,8 @@ class Tracker:
         self._announced = {batch.start_ms for batch in delivered}
 
     def _stand(self, time_ms: int, present: Estimate | None) -> None:
-        results, self._disagreements = standing.stand(
-            self._heard, self._timeline, time_ms + 1, present
+        results, self._disagreements = standing.as_of(
+            self._compared, self._timeline, time_ms + 1, present
         )
         if results != self.results:
             self.results = results

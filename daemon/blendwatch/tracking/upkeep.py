@@ -26,6 +26,7 @@ log = logging.getLogger(__name__)
 AUTHOR = "blendwatch"  # Of the calibrations that nobody asked for.
 _SLOPE_DAYS = 14
 _SAVE_MS = HOUR_MS
+_RETRY_MS = 10_000
 _NOTABLE_SAMPLES = 40
 _ACQUISITION_FLAGS = {
     *INVALIDATING,
@@ -89,12 +90,14 @@ class Trackers:
         """All the slow work. Returns the deliveries that it has stored or stored anew, by tank."""
         stored: list[tuple[str, Batch]] = []
         with self._working:
-            with suppress(StoreError):  # A full disk must not keep a new sample from being heard.
+            try:
                 if abs(now_ms - self._saved_ms) >= _SAVE_MS:
                     stored, self._saved_ms = self._save(self._trackers), now_ms
                 else:
                     stored = self._save([n for n, each in self._trackers.items() if each.changed])
                 self._renew_one(now_ms)
+            except StoreError:  # The store reports that itself. New samples are still taken up.
+                self._saved_ms = now_ms - _SAVE_MS + _RETRY_MS
             with suppress(StoreError):
                 self._take_up(now_ms)
         return stored
@@ -140,26 +143,28 @@ class Trackers:
         self._revision = revision
         self._unread &= self._trackers.keys()
         for tank_id in sorted(self._unread):
-            newest = calibration.history(db, tank_id, limit=1)
-            if newest and newest[0].calibration.model_version < MODEL_VERSION:
-                self._outdated.add(tank_id)
-            after = self._last_sample if tank_id in self._past else 0
-            _read_evidence(self.site, db, tank_id, self[tank_id], now_ms, after)
+            try:
+                self._take_up_tank(tank_id, now_ms)
+            except (ValueError, ArithmeticError):  # One tank's record must not stop the others.
+                log.exception("%s: its calibration or samples could not be read.", tank_id)
             self._unread.remove(tank_id)
+
+    def _take_up_tank(self, tank_id: str, now_ms: int) -> None:
+        for record in calibration.history(self._db, tank_id, limit=1):
+            if record.calibration.model_version < MODEL_VERSION:
+                self._outdated.add(tank_id)
+        after = self._last_sample if tank_id in self._past else 0
+        _read_evidence(self.site, self._db, tank_id, self[tank_id], now_ms, after)
 
     def _save(self, tank_ids: Iterable[str]) -> list[tuple[str, Batch]]:
         unsaved = {n: self[n].unsaved() for n in tank_ids if self[n].state.detector.batch}
         if not unsaved:
             return []
         rows = [(name, batch) for name, each in unsaved.items() for batch in each.batches]
-        try:
-            with self._db.transaction() as transaction:
-                batches.save(transaction, [(name, b.start_ms, to_json(b)) for name, b in rows])
-                states = [(n, each.state) for n, each in unsaved.items() if n not in self._past]
-                batches.save_states(transaction, states)
-        except StoreError:
-            self._saved_ms = 0
-            raise
+        with self._db.transaction() as transaction:
+            batches.save(transaction, [(name, b.start_ms, to_json(b)) for name, b in rows])
+            states = [(n, each.state) for n, each in unsaved.items() if n not in self._past]
+            batches.save_states(transaction, states)
         for name, each in unsaved.items():
             self[name].saved(each.batches)
         return [(name, batch) for name, batch in rows if batch.cause != "start"]
@@ -168,8 +173,8 @@ class Trackers:
         """One tank at a time, so that a large site's turns are spread out."""
         if outdated := self._outdated & self._trackers.keys():
             tank_id, why = min(outdated), "The same evidence, fitted by this version's model."
+            self._outdated.remove(tank_id)  # Until it is stored, it is fitted at each start.
             epochs.renew(self.site, self._db, tank_id, AUTHOR, now_ms, why)
-            self._outdated.remove(tank_id)
             return
         for tank_id, tracker in self._trackers.items():
             if tracker.slope_due(now_ms):
@@ -178,7 +183,7 @@ class Trackers:
                     calibration.calibrate_temperature(
                         self.site, self._db, tank_id, AUTHOR, now_ms, _SLOPE_DAYS
                     )
-                except (calibration.Declined, InputError) as reason:
+                except (calibration.Declined, InputError, ValueError) as reason:
                     log.debug("%s: no slope was measured. %s", tank_id, reason)
                 else:
                     tracker.slope_tried(now_ms, measured=True)

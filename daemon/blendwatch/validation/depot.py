@@ -40,7 +40,7 @@ ORDINARY = Supply(((0.47, 0.3, 0.23), (0.53, 0.3, 0.17), (0.43, 0.3, 0.27), (0.5
 ADVERSE = Supply((*ORDINARY.refineries, (0.45, 0.37, 0.18), (0.5, 0.24, 0.26)), 0.03)
 
 
-class Fuel(NamedTuple):
+class TrueFuel(NamedTuple):
     """A load or a tankful, at 15 C, by figures that mix by volume. Or a column of each."""
 
     bx: Array
@@ -58,7 +58,7 @@ class Fuel(NamedTuple):
 class DepotYear(NamedTuple):
     """The truth, what each instrument said, and the paperwork by the hour that it became known."""
 
-    truth: Fuel
+    truth: TrueFuel
     recording: dict[str, Array]
     samples: list[tuple[float, float, Results]]  # With the hour of drawing first.
     tickets: list[tuple[float, Ticket]]
@@ -67,11 +67,11 @@ class DepotYear(NamedTuple):
 def simulate(supply: Supply, seed: int) -> DepotYear:
     loads, weather, errors = (np.random.default_rng([seed, stream]) for stream in range(3))
     held, seen, level_mm, warmed_k, tickets = _deliveries(loads, supply)
-    truth, day = Fuel(*held.T), HOURS / 24.0
+    truth, day = TrueFuel(*held.T), HOURS / 24.0
     temperature_c = 11.0 - 10.0 * np.cos(2 * np.pi * (day - 25) / 365) + warmed_k
     for amplitude_k, period_days in ((1.3, 1.0), (1.5, 5.3), (2.0, 17.0)):
         temperature_c += amplitude_k * np.sin(2 * np.pi * (day / period_days + weather.random()))
-    recording = _measured(errors, Fuel(*seen.T), temperature_c)
+    recording = _measured(errors, TrueFuel(*seen.T), temperature_c)
     recording["gauge_mm"] = errors.normal(level_mm, 2.0)
     return DepotYear(truth, recording, list(_samples(errors, truth, level_mm)), tickets)
 
@@ -105,7 +105,7 @@ def _deliveries(
     random: np.random.Generator, supply: Supply
 ) -> tuple[Array, Array, Array, Array, list[tuple[float, Ticket]]]:
     """For each hour the tank's fuel, that around the cell, the level, and the loads' warmth."""
-    held, seen = np.empty((2, len(HOURS), len(Fuel._fields)))
+    held, seen = np.empty((2, len(HOURS), len(TrueFuel._fields)))
     level_mm, warmed_k = np.zeros((2, len(HOURS)))
     refinery, dosing, start, tickets = 0, 0.0, 0, []
     fuel = load = _load(random, supply, 0.0, refinery, dosing)
@@ -126,15 +126,17 @@ def _deliveries(
         hour = float(start * (HOURS[1] - HOURS[0]))
         load = _load(random, supply, hour / 24.0, refinery, dosing)
         fuel = heel * fuel + (1.0 - heel) * load
-        density = round(random.normal(float(Fuel(*load).density_15c), 0.4), 1)
-        cloud_c = float(round(random.normal(float(Fuel(*load).cloud_point_c), 1.0)))
+        density = round(random.normal(float(TrueFuel(*load).density_15c), 0.4), 1)
+        cloud_c = float(round(random.normal(float(TrueFuel(*load).cloud_point_c), 1.0)))
         litres = round((1.0 - heel) * _FULL_MM * _LITRES_PER_MM)
         if random.random() < 0.95 and start < len(HOURS):  # One in twenty is never entered.
             tickets.append((hour, Ticket(litres, None, _USUAL_BX, density, None, cloud_c)))
     return held, seen, level_mm, warmed_k, tickets
 
 
-def _measured(random: np.random.Generator, fuel: Fuel, temperature_c: Array) -> dict[str, Array]:
+def _measured(
+    random: np.random.Generator, fuel: TrueFuel, temperature_c: Array
+) -> dict[str, Array]:
     warmer_k, share, count = temperature_c - 15.0, fuel.bx / 100.0, len(HOURS)
     # A lighter diesel expands more.
     swelling = 1.0 + warmer_k * 8.6e-4 * (835.0 * (1.0 - share) / fuel.base_kg_m3) ** 2
@@ -157,7 +159,7 @@ def _measured(random: np.random.Generator, fuel: Fuel, temperature_c: Array) -> 
 
 
 def _samples(
-    random: np.random.Generator, truth: Fuel, level_mm: Array
+    random: np.random.Generator, truth: TrueFuel, level_mm: Array
 ) -> Iterator[tuple[float, float, Results]]:
     """Three to begin with, then weekly, and never in the twelve hours after a delivery."""
     for day in (1, 5, 9, *range(14, 360, 7)):

@@ -4,7 +4,6 @@ import pytest
 from pytest import approx
 
 from blendwatch import calibration
-from blendwatch.errors import InputError
 from blendwatch.times import HOUR_MS
 from support.batches import Fuel
 
@@ -78,8 +77,12 @@ def test_a_result_with_no_valid_reading_is_heard_and_calibrates_nothing(tank, fl
     assert "lab_disagrees" in seen.flags
     assert seen.bx_percent == approx(before.bx_percent, abs=0.05)
     assert seen.bx_percent + seen.bx_uncertainty_percent > 9.0
-    with pytest.raises(InputError, match="no valid reading"):
-        calibration.accept_sample(tank.site, tank.db, outcome.sample.id, "manager", tank.time_ms)
+    accepted = calibration.accept_sample(
+        tank.site, tank.db, outcome.sample.id, "boss", tank.time_ms
+    )
+    tank.upkeep()
+    assert (accepted.record, tank.tracker.results[0].status) == (None, "unused")
+    assert "lab_disagrees" in tank.run(1).flags
 
 
 def test_a_result_stands_while_most_of_its_fuel_is_there(tank):
