@@ -1,6 +1,6 @@
 """A real nginx in front of the dashboard."""
 
-from support.servers import Server, _program
+from support.servers import Server, program
 
 # The headers that Debian's /etc/nginx/proxy_params sets. `$host` has no port.
 _HEADERS = {
@@ -33,4 +33,4 @@ class Nginx(Server):
         )
 
     def command(self):
-        return [_program("nginx"), "-e", "stderr", "-p", f"{self.folder}/", "-c", "nginx.conf"]
+        return [program("nginx"), "-e", "stderr", "-p", f"{self.folder}/", "-c", "nginx.conf"]
