@@ -23,6 +23,7 @@ from blendwatch.validity import FLAG_EFFECTS, FlagEffect
 
 _RISKS = {"none": NORMAL, "watch": WARNING, "high": CRITICAL, "clouded": CRITICAL}
 _DEADBAND_SIGMAS = 4
+_UNDECIDED_S = 3600.0  # No sample is asked for on a passing doubt, or while a tank is being set up.
 _DOUBTS = frozenset(flag for flag, effect in FLAG_EFFECTS.items() if effect)
 _NO_PASS = frozenset(flag for flag in _DOUBTS if FLAG_EFFECTS[flag] >= FlagEffect.NO_PASS)
 # Without these sensors the density falls back on the site file's, which says nothing of a fuel
@@ -55,6 +56,8 @@ class FuelAlarms:
         self.last_usable: Estimate | None = None
         self._day: date | None = None  # The last one that the clock was sure of.
         self._tracking = UNEVENTFUL  # As it stands at the reading in hand.
+        self._undecided_from_s = inf
+        self._settled_uncertainty: dict[str, float] = {}  # By field, as before the delivery.
         self._figures_moved = False  # The tank has just settled, or has a new calibration.
         self._doubts: frozenset[str] = frozenset()  # Among the flags of the reading in hand.
         self._risky_margin_k = -inf  # The margin when the risk was last at the alarm's level.
@@ -103,6 +106,9 @@ class FuelAlarms:
             self._day = local_date(reading.time_ms, self._registry.zone)
         band = self._tank.limits.on(self._day or local_date(reading.time_ms, self._registry.zone))
         self._doubts = _DOUBTS.intersection(estimate.flags)
+        if tracking.settling and estimate.level_mm is None:
+            # No gauge shows a tank being filled. All that is known is the step itself.
+            self._doubts -= {"unsettled"}
         self._blend(reading, now)
         self._density(reading, band, now)
         self._cloud(reading, band, now)
@@ -110,6 +116,8 @@ class FuelAlarms:
         changed = _fuel_changed_text(reading, self._registry.units) if usable else None
         checked = usable and self._doubts.isdisjoint(_DENSITY_UNMEASURED)
         self._flagged(self._fuel_changed, changed, checked, now)
+        if not tracking.sample_due:
+            self._undecided_from_s = inf
         if tracking.sample_due != bool(self._sample_due.level):
             self._ask_for_sample(reading, now)
 
@@ -118,7 +126,9 @@ class FuelAlarms:
         bx, uncertainty = reading.estimate.bx_percent, reading.estimate.bx_uncertainty_percent
         if not self._tracking.sample_due:
             self._registry.move(self._sample_due, NORMAL, "", now)
-        elif bx is not None:
+            return
+        self._undecided_from_s = min(self._undecided_from_s, now.monotonic_s)
+        if bx is not None and now.monotonic_s - self._undecided_from_s >= _UNDECIDED_S:
             detail = (
                 f"Bx is {bx:.2f} +/- {uncertainty:.2f} %, which is too uncertain for a pass or a "
                 "fail. A laboratory result would probably decide it."
@@ -137,9 +147,12 @@ class FuelAlarms:
         )
         self._registry.record("delivery", record, now)
 
-    def _due(self, timed: TimedAlarm, found: int, kept: int, now: Moment) -> int | None:
+    def _due(
+        self, timed: TimedAlarm, found: int, kept: int, now: Moment, urgent: bool = False
+    ) -> int | None:
+        """A new warning waits for the tank to settle, unless it is `urgent`."""
         level = timed.due(found, kept, now.monotonic_s)
-        held = self._tracking.settling and found == WARNING and not timed.level
+        held = self._tracking.settling and not urgent and found == WARNING and not timed.level
         return None if held else level
 
     def _judge(
@@ -164,9 +177,13 @@ class FuelAlarms:
         found, kept = check.levels(
             excess, uncertainty, self._doubts, deadband, rule, now.monotonic_s
         )
+        if not self._tracking.settling:
+            self._settled_uncertainty[field] = uncertainty
+        # A delivery widens the uncertainty, which must not hold back what would have been a fail.
+        urgent = excess > self._settled_uncertainty.get(field, inf)
         if found < timed.level and bound is not None and self._unproven(check, excess, uncertainty):
             timed.missed(now.monotonic_s)
-        elif (level := self._due(timed, found, kept, now)) is not None:
+        elif (level := self._due(timed, found, kept, now, urgent)) is not None:
             detail = describe(field, value, uncertainty, bound, check.sign, self._registry.units)
             remedy = self._remedy(reading) if level and field == "bx_percent" else ""
             self._registry.move(timed, level, detail + remedy, now)

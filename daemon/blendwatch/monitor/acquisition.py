@@ -12,7 +12,7 @@ from blendwatch.monitor.station import Station
 from blendwatch.site import Site
 from blendwatch.site.instruments import InstrumentSettings
 from blendwatch.site.links import link_groups
-from blendwatch.site.wiring import address
+from blendwatch_drivers.link import canonical_address
 
 # A station's instruments, and all that is asked of them. A change in the second also renews the
 # station, or the fault of a channel that is no longer read would stand for ever.
@@ -71,11 +71,13 @@ class Acquisition:
         }
 
     def _holding(self, settings: dict[str, InstrumentSettings]) -> list[Station]:
-        addresses = {address(each.resource) for each in settings.values()}
+        addresses = {canonical_address(each.resource) for each in settings.values()}
         return [
             station
             for station in self._retired
-            if any(address(each.resource) in addresses for each in station.settings.values())
+            if any(
+                canonical_address(each.resource) in addresses for each in station.settings.values()
+            )
         ]
 
     def trigger(self, tanks: Iterable[str]) -> None:

@@ -199,7 +199,8 @@ class Daemon:
             self._chores_done_s = moment.monotonic_s
             self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
             tuning.give_back_memory()
-        problems = {each.name: each.problem for each in (*self._services, self._upkeep)}
+        problems = {each.name: each.problem for each in self._services}
+        problems["upkeep"] = self._upkeep.problem
         problems |= {name: f"{_LEFT_OUT} {why}" for name, why in self._site_file.left_out.items()}
         self._pipeline.tick(self._health, moment, problems)
         if self._site_file.left_out and moment.monotonic_s - self._retried_s >= _RETRY_LEFT_OUT_S:

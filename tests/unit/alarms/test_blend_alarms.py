@@ -190,6 +190,34 @@ def test_a_delivery_never_holds_a_fail_even_one_that_wavers():
     assert rig.alarm().active
 
 
+def test_a_deliverys_own_uncertainty_holds_back_no_blend_that_would_have_failed():
+    rig = Rig()
+    rig.run(20, 5)
+    rig.tracking = DELIVERY
+    rig.run(70, 8.5, bx_uncertainty_percent=2.0, flags=("unsettled",))
+    assert (rig.alarm().active, rig.alarm().severity) == (True, "warning")
+
+
+@pytest.mark.parametrize(("level_mm", "stays"), [(4000.0, True), (None, False)])
+def test_a_better_layer_in_a_tank_that_is_being_filled_ends_no_alarm(level_mm, stays):
+    rig = Rig()
+    rig.run(100, 9)
+    rig.tracking = DELIVERY
+    rig.run(300, 6, bx_uncertainty_percent=2.0, flags=("unsettled",), level_mm=level_mm)
+    assert rig.alarm().active == stays
+
+
+def test_a_sample_is_asked_for_after_an_hour_and_no_longer_once_it_is_not_due():
+    rig = Rig(tank={"interval_s": 600})
+    rig.tracking = Tracking(sample_due=True)
+    rig.run(3600, 6.8, every_s=600)
+    assert rig.changes() == []
+    rig.run(1200, 6.8, every_s=600)
+    rig.tracking = Tracking()
+    rig.run(600, 6.8, every_s=600)
+    assert rig.changes("sample_due") == ["raised", "cleared"]
+
+
 def test_a_looser_limit_clears_the_alarm_and_so_does_none():
     for limits in ("en16734", []):
         rig = Rig(alarms=AT_ONCE)

@@ -58,7 +58,7 @@ def test_what_a_flag_leaves_of_the_verdict_and_of_an_alarm(flag):
     for bx in (6.0, 6.8):
         rig = Rig(SITE)
         rig.run(120, 9.0, every_s=60)
-        rig.run(600, bx, every_s=60, flags=(flag,))
+        rig.run(600, bx, every_s=60, flags=(flag,), level_mm=5000.0)
         assert rig.alarm().active == (clearing_bx is None or bx > clearing_bx)
 
 
