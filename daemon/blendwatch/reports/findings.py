@@ -1,6 +1,5 @@
 """What the report says of a site and its tanks. It stays the same once the readings are pruned."""
 
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache, partial
@@ -13,6 +12,7 @@ from blendwatch.reports.episodes import Episode, episodes_in
 from blendwatch.reports.laboratory import JudgedSample, judged_samples
 from blendwatch.reports.period import Period
 from blendwatch.reports.plot import POINTS, Plot, plot
+from blendwatch.reports.quarter_hours import QuarterHours
 from blendwatch.reports.stock import Stock, stock
 from blendwatch.site import Site
 from blendwatch.store import Database, flag_rollups, trends
@@ -83,7 +83,8 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
         settings = site.tanks.get(tank)
         total = trends.total(db, tank, *period, _SUMMARISED)
         flags = flagged.get(tank, [])
-        quarters = _quarter_hours(db, tank, period, total)
+        quarters = QuarterHours(db, tank, period, total)
+        unread_s = max(0.0, round(period.seconds - quarters.seconds.total(), 3))
         samples = judged_samples(site, db, tank, period)
         episodes = episodes_of(tank)
         alarms = [each for each in episodes if each.kind != DELIVERY]
@@ -93,7 +94,7 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
             name=settings.name if settings else None,
             total=total,
             coverage=min(1.0, total.measured_s / period.seconds) if total else 0.0,
-            seconds=_seconds(total, quarters, period),
+            seconds={**quarters.seconds, "no_reading": unread_s},
             validity=validity(total, flags, period.seconds),
             bx_limits=trends.limit_steps(db, tank, *period),
             excursions=[
@@ -124,24 +125,6 @@ def findings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> 
         if episode.kind in kinds
     ]
     return SiteFindings(list(map(of_tank, tanks)), reconciled.suppliers(), record_faults)
-
-
-def _quarter_hours(
-    db: Database, tank: str, period: Period, total: trends.Bucket | None
-) -> list[trends.Bucket]:
-    """None of them are fetched where the total has neither a volume nor a conditional verdict."""
-    if not total or not (total.conditional_s or "standard_volume_l" in total.values):
-        return []
-    return list(trends.quarter_hours(db, tank, *period, inventory.OUTFLOW_QUANTITIES))
-
-
-def _seconds(
-    total: trends.Bucket | None, quarters: Sequence[trends.Bucket], period: Period
-) -> dict[str, float]:
-    seconds: Counter[str] = Counter()
-    for each in quarters or filter(None, [total]):
-        seconds.update(each.judgement_s)
-    return {**seconds, "no_reading": max(0.0, round(period.seconds - seconds.total(), 3))}
 
 
 def _plot(

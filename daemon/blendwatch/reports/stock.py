@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from blendwatch import inventory
 from blendwatch.inventory.stock import StandardVolumes
+from blendwatch.reports.quarter_hours import QuarterHours
 from blendwatch.store.trends import Bucket
 
 
@@ -20,11 +21,11 @@ class Stock(NamedTuple):
 
 
 def stock(
-    total: Bucket, quarters: Sequence[Bucket], deliveries: Sequence[inventory.CheckedDelivery]
+    total: Bucket, quarters: QuarterHours, deliveries: Sequence[inventory.CheckedDelivery]
 ) -> Stock | None:
     """None if the tank had no volume. Its mean density and blend convert between temperatures."""
-    outflow = inventory.outflow_of(quarters)
-    if outflow is None:
+    outflow, opening_l, closing_l = quarters.outflow, quarters.opening_l, quarters.closing_l
+    if outflow is None or opening_l is None or closing_l is None:
         return None
     density, bx = (total.values.get(name) for name in ("density_15c_kg_m3", "bx_percent"))
 
@@ -33,13 +34,12 @@ def stock(
             at_15c_l, density.mean if density else None, bx.mean if bx else None
         )
 
-    held = [volume for each in quarters if (volume := each.values.get("standard_volume_l"))]
     delivered_l = sum(each.load.standard_volume_l or 0 for each in deliveries)
     return Stock(
-        opening=volumes(held[0].mean),
+        opening=volumes(opening_l),
         delivered=volumes(delivered_l),
         left=volumes(outflow.total_l),
-        unaccounted=volumes(held[-1].mean - held[0].mean - delivered_l + outflow.total_l),
-        closing=volumes(held[-1].mean),
+        unaccounted=volumes(closing_l - opening_l - delivered_l + outflow.total_l),
+        closing=volumes(closing_l),
         outflow=outflow,
     )
