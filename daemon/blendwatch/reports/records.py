@@ -31,8 +31,8 @@ class _Kind(NamedTuple):
     subject: str
     columns: Sequence[str]
     rows: Callable[[Site, Database, Sequence[str], Period], _Rows]
-    # Whichever of these `columns` lacks comes last of all, so that no released column moves.
-    added: Sequence[str] = ()
+    # Those that `columns` lacks come last, in the store's own order, so that none ever moves.
+    stored_columns: Callable[[Database], Sequence[str]] = lambda db: ()
 
 
 def export(
@@ -47,7 +47,7 @@ def export(
     kind = _KINDS[records]
     zone, site_id = site.zone, site.id
     label = {"simulated": True} if site.site.simulated else {}
-    added = [name for name in kind.added if name not in kind.columns]
+    added = [name for name in kind.stored_columns(db) if name not in kind.columns]
     rows = (
         (
             site_id,
@@ -78,6 +78,11 @@ _READING_COLUMNS = (
 )
 
 
+def _stored_reading_columns(db: Database) -> list[str]:
+    exported = {name: name for name in Estimate._fields} | {n: f"raw_{n}" for n in Raw._fields}
+    return [exported[name] for name in db.columns("readings") if name in exported]
+
+
 def _readings(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
     for tank in tanks or stored_tanks(db):
         for each in readings.between(db, tank, *period):
@@ -98,6 +103,11 @@ _ROLLUP_COLUMNS = (
     *_spread_columns("density_20c_kg_m3", "temperature_c", "cloud_point_c", "cloud_margin_k"),
     *_spread_columns("permittivity", "dissipation", "sound_speed_m_s", "level_mm"),
 )
+
+
+def _stored_rollup_columns(db: Database) -> list[str]:
+    names = (column.removesuffix("_low") for column in db.columns("rollups"))
+    return _spread_columns(*(name for name in names if name in ROLLED_UP))
 
 
 def _rollups(site: Site, db: Database, tanks: Sequence[str], period: Period) -> _Rows:
@@ -167,8 +177,8 @@ def _deliveries(site: Site, db: Database, tanks: Sequence[str], period: Period) 
 
 
 _KINDS: dict[Records, _Kind] = {
-    "readings": _Kind("tank", _READING_COLUMNS, _readings, (*Estimate._fields, *_RAW_COLUMNS)),
-    "rollups": _Kind("tank", _ROLLUP_COLUMNS, _rollups, _spread_columns(*ROLLED_UP)),
+    "readings": _Kind("tank", _READING_COLUMNS, _readings, _stored_reading_columns),
+    "rollups": _Kind("tank", _ROLLUP_COLUMNS, _rollups, _stored_rollup_columns),
     "alarms": _Kind("subject", _ALARM_COLUMNS, _alarms),
     "samples": _Kind("tank", _SAMPLE_COLUMNS, _samples),
     "receipts": _Kind("tank", _RECEIPT_COLUMNS, _receipts),

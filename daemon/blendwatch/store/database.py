@@ -67,6 +67,10 @@ class Database:
             except sqlite3.Error:
                 raise failure from None
 
+    def columns(self, table: str) -> list[str]:
+        """A table's columns, in the order in which the migrations added them."""
+        return [name for (name,) in self.read("SELECT name FROM pragma_table_info(?)", (table,))]
+
     def parse_json(self, stored: str) -> Any:
         """SQLite has no checksums, so this is where a flipped bit in such a value shows."""
         try:

@@ -102,10 +102,9 @@ def _salvage(damaged: Path, fresh: Database) -> None:
 def _copy_table(
     source: sqlite3.Connection, fresh: Database, table: str, json_columns: list[str]
 ) -> None:
-    info = "SELECT name FROM pragma_table_info(?)"
-    known = [name for (name,) in fresh.read(info, (table,))]
-    key = [name for (name,) in fresh.read(f"{info} WHERE pk ORDER BY pk", (table,))]
-    rows = _readable_rows(source, table, key)
+    known = fresh.columns(table)
+    key = fresh.read("SELECT name FROM pragma_table_info(?) WHERE pk ORDER BY pk", (table,))
+    rows = _readable_rows(source, table, [name for (name,) in key])
     while page := list(islice(rows, _PAGE_ROWS)):
         # Later formats only add columns, so an older row holds the first of them.
         columns = known[: len(page[0])]

@@ -1,12 +1,12 @@
 -- A density meter, a water level, and the tank's contents. Older rows read as NULL in each.
-ALTER TABLE readings ADD COLUMN density_meter_kg_m3 INTEGER;
-ALTER TABLE readings ADD COLUMN density_scatter_kg_m3 INTEGER;
-ALTER TABLE readings ADD COLUMN water_gauge_mm INTEGER;
 ALTER TABLE readings ADD COLUMN measured_density_kg_m3 INTEGER;
 ALTER TABLE readings ADD COLUMN water_level_mm INTEGER;
 ALTER TABLE readings ADD COLUMN volume_l INTEGER;
 ALTER TABLE readings ADD COLUMN standard_volume_l INTEGER;
 ALTER TABLE readings ADD COLUMN mass_kg INTEGER;
+ALTER TABLE readings ADD COLUMN density_meter_kg_m3 INTEGER;
+ALTER TABLE readings ADD COLUMN density_scatter_kg_m3 INTEGER;
+ALTER TABLE readings ADD COLUMN water_gauge_mm INTEGER;
 
 ALTER TABLE rollups ADD COLUMN measured_density_kg_m3_low INTEGER;
 ALTER TABLE rollups ADD COLUMN measured_density_kg_m3_spread INTEGER;
