@@ -5,9 +5,9 @@ from dataclasses import dataclass, fields
 from math import hypot
 from typing import NamedTuple
 
-from blendwatch.inventory.loads import LEAST_SHARE, Load, load_of
+from blendwatch.inventory.loads import LEAST_SHARE, Figure, Load, load_of
 from blendwatch.site.alarms import AlarmSettings
-from blendwatch.store.deliveries import Contents, Delivery, Gauging
+from blendwatch.store.deliveries import Change, Contents, Delivery, Gauging
 from blendwatch.store.receipts import Receipt, Ticket
 from blendwatch.times import rfc3339
 from blendwatch.units import Units
@@ -110,18 +110,24 @@ def check_delivery(
     delivery: Delivery, receipts: Sequence[Receipt], settings: AlarmSettings, units: Units
 ) -> CheckedDelivery:
     load, ticket = load_of(delivery), _as_one(receipts)
-    volume, blend = _VolumeCheck(), None
+    volume, blend, tolerance = _VolumeCheck(), None, settings.receipt_bx_tolerance_percent
     if ticket and delivery.gauging.settled_ms is not None:
         volume = _check_volume(delivery, load, ticket, settings.receipt_variance_percent, units)
-        blend = _blend_finding(delivery, load, ticket, settings.receipt_bx_tolerance_percent)
-    vague = load.bx and load.bx.uncertainty > max(_WIDEST_POINTS, _WIDEST_SHARE * load.bx.value)
-    notes = tuple(_notes(delivery, load, bool(vague and not blend), units))
-    if vague and not blend:
+        blend = _blend_finding(load, ticket, tolerance)
+    vague = not blend and _is_vague(load.bx)
+    notes = tuple(_notes(delivery, load, vague, units))
+    if vague:
         load = load._replace(bx=None)
+    if ticket and delivery.gauging.bx and not blend:
+        blend = _bound_finding(delivery.gauging.bx, ticket, tolerance)
     found = {kind: text for kind, text in ((OFF_SPEC, blend), (VARIANCE, volume.finding)) if text}
     return CheckedDelivery(
         delivery, load, tuple(receipts), ticket, volume.difference_l, found, notes
     )
+
+
+def _is_vague(bx: Figure | None) -> bool:
+    return bx is not None and bx.uncertainty > max(_WIDEST_POINTS, _WIDEST_SHARE * bx.value)
 
 
 def _as_one(receipts: Sequence[Receipt]) -> Ticket | None:
@@ -177,26 +183,30 @@ def _check_volume(
     )
 
 
-def _blend_finding(
-    delivery: Delivery, load: Load, ticket: Ticket, tolerance_percent: float
-) -> str | None:
-    claimed = ticket.bx_percent
-    if claimed is None:
+def _blend_finding(load: Load, ticket: Ticket, tolerance_percent: float) -> str | None:
+    if load.bx is None or ticket.bx_percent is None:
         return None
-    says = f"{_papers(ticket)} says {claimed:g} %"
-    if load.bx and abs(load.bx.value - claimed) > load.bx.uncertainty + tolerance_percent:
-        return f"The load's Bx is {load.bx.value:.1f} +/- {load.bx.uncertainty:.1f} %, and {says}."
-    # Whatever its size, a load lies beyond the blend to which it moved the tank.
-    if not delivery.gauging.bx:
+    bx, uncertainty = load.bx
+    if abs(bx - ticket.bx_percent) <= uncertainty + tolerance_percent:
         return None
-    before, after, common, own = delivery.gauging.bx
+    return (
+        f"The load's Bx is {bx:.1f} +/- {uncertainty:.1f} %, and {_papers(ticket)} says "
+        f"{ticket.bx_percent:g} %."
+    )
+
+
+def _bound_finding(tank_bx: Change, ticket: Ticket, tolerance_percent: float) -> str | None:
+    """Whatever its size, a load lies beyond the blend to which it moved the tank."""
+    before, after, common, own = tank_bx
+    if ticket.bx_percent is None or abs(after - before) <= hypot(own, own):
+        return None
     sign, uncertainty = 1 if after > before else -1, hypot(common, own)
-    moved = abs(after - before) > hypot(own, own)
-    if not moved or sign * (after - claimed) <= uncertainty + tolerance_percent:
+    if sign * (after - ticket.bx_percent) <= uncertainty + tolerance_percent:
         return None
     return (
         f"The load took the tank from {before:.1f} % to {after:.1f} +/- {uncertainty:.1f} %, "
-        f"so its own Bx is {'higher' if sign > 0 else 'lower'} still, and {says}."
+        f"so its own Bx is {'higher' if sign > 0 else 'lower'} still, and {_papers(ticket)} says "
+        f"{ticket.bx_percent:g} %."
     )
 
 
@@ -225,6 +235,8 @@ def _notes(delivery: Delivery, load: Load, vague: bool, units: Units) -> Iterato
             "Cannot tell the load's blend, or whether it was short: the level went unread, and "
             "fuel may have left meanwhile. Declare how much did."
         )
+    elif vague and gauging.bx and gauging.bx.common_uncertainty > _WIDEST_POINTS:
+        yield "Cannot tell the load's blend: the tank's own was too uncertain. It needs a sample."
     elif load.share < LEAST_SHARE or vague:
         width = f", which leaves +/- {load.bx.uncertainty:.0f} points" if load.bx else ""
         yield f"Cannot tell the load's blend: it is {100 * load.share:.0f} % of the tank{width}."

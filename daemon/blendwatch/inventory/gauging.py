@@ -107,7 +107,7 @@ def _estimate_at(db: Database, tank_id: str, time_ms: int) -> Estimate:
 
 
 def _contents(tank: Tank, seen: Estimate, settled_c: float | None = None) -> Contents:
-    level_mm, celsius = seen.level_mm, plausible_temperature_c(seen)
+    level_mm, celsius = seen.level_mm and round(seen.level_mm, 1), plausible_temperature_c(seen)
     volume_l = fuel_volume_l(tank, level_mm, seen.water_level_mm)
     if volume_l is None or level_mm is None:
         return Contents(level_mm, celsius)

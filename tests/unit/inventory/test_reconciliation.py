@@ -92,6 +92,7 @@ def test_a_ticket_at_an_unknown_temperature_is_allowed_more(tmp_path, db):
         ((440e3, 7.0), (500e3, 6.8), {}, "12 % of the tank, which leaves +/- 4"),
         ((200e3, None), FULL, {}, "had no Bx before it"),
         ((None, 7.0), (None, 6.8), {}, "no reading of the level"),
+        (HEEL, (500e3, 6.6), {"common": 6.0}, "It needs a sample"),
         (HEEL, (500e3, 6.6), {"unread": True}, "went unread"),
         (HEEL, (500e3, None), {"settled": False}, "or settling"),
     ],
