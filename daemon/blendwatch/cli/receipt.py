@@ -128,7 +128,7 @@ def import_file(
     ):
         rows = import_receipts(site, db, table, author(by), now().wall_ms, dry_run=dry_run)
     if dry_run:
-        print_records((row.record for row in rows), site.zone)
+        print_records((row.record for row in rows), site.zone, site.units)
     else:
         _raise_alarms(site)
     for row in rows:
