@@ -17,13 +17,16 @@ LINK: Subject = ("link", None)
 
 @dataclass(frozen=True, slots=True)
 class Health:
+    """An instrument's NE 107 category, and the reason for it."""
+
     category: Category
     message: str = ""
 
 
 class Findings:
-    """Keeps each finding until its own subject works again, so a good channel hides nothing.
+    """An instrument's open faults, and the health that they add up to.
 
+    Each stays until its own subject works again, so a good channel hides nothing.
     `health` is replaced whole, never changed, so any thread may read it.
     """
 

@@ -7,6 +7,8 @@ _FROZEN_READINGS = 20
 
 
 class History:
+    """One channel's last value, and for how long it has been the same."""
+
     def __init__(self) -> None:
         self.last: Sample | None = None
         self._since = 0.0

@@ -18,6 +18,7 @@ class IdentityQuery:
     def __init__(self, link: Link, query: str, model: str, driver_name: str) -> None:
         self._link = link
         self._query = query
+        self._echo = re.compile(rf"(?<![A-Za-z0-9]){re.escape(query)}(?=[\r\n]|$)")
         self._model = re.compile(model, re.IGNORECASE)
         self._driver_name = driver_name
 
@@ -67,7 +68,7 @@ class IdentityQuery:
                     continue
                 raise
             lines = [*lines[:4], line]
-            text = _LEADING_NOISE.sub("", line.rpartition(self._query)[2]).strip()
+            text = _LEADING_NOISE.sub("", self._echo.split(line)[-1]).strip()
             if text.isascii() and text.isprintable() and self._model.search(text):
                 return text, lines
             if _SOME_IDENTITY.fullmatch(text) or not _SOME_IDENTITY.fullmatch(stranger):
@@ -75,7 +76,7 @@ class IdentityQuery:
 
     def _prompt(self, identity: str, lines: list[str]) -> str:
         """The prompt with which the lines after an identity begin, if any."""
-        match = _PROMPT.match("\n".join(lines).replace(self._query, "").lstrip())
+        match = _PROMPT.match(self._echo.sub("", "\n".join(lines)).lstrip())
         if not match or not self._model.search(_without(match[0], identity)):
             return ""  # or it is part of the identity
         return match[0]

@@ -12,8 +12,6 @@ from blendwatch_drivers.link import canonical_address, check_backend
 # are left for the store, the destinations and the dashboard's connections.
 MAX_LINK_DESCRIPTORS = 800
 
-address = canonical_address
-
 
 def link_mistakes(instruments: Mapping[str, InstrumentSettings]) -> Iterator[Mistake]:
     owners: dict[str, str] = {}

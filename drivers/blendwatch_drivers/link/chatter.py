@@ -2,7 +2,7 @@
 
 
 class Chatter:
-    """Strips at most one echo and one prompt for each command sent.
+    """The echoes and prompts that are still due: at most one of each for a command.
 
     Counting them keeps a reply such as ">100.0", for over range, from passing for a prompt and
     a number.

@@ -30,7 +30,7 @@ class Port(Protocol):
 
 
 class DescriptorPort:
-    """Reads and writes the descriptor of a socket or a serial port.
+    """A port that reads and writes the descriptor of a socket or a serial port.
 
     pyvisa-py's own read spins on a closed socket, overruns its timeout while bytes trickle in,
     and takes serial input one byte at a time.
@@ -91,7 +91,7 @@ class Inbox:
 
 
 class MessageEnds:
-    """Ends each message with a line feed, on links where a flag alone may mark its end."""
+    """A filter that ends each message with a line feed, where a flag alone may mark its end."""
 
     def __init__(self) -> None:
         self._line_is_open = False
@@ -106,7 +106,7 @@ class MessageEnds:
 
 
 class VisaPort:
-    """Plain VISA calls, for USB, GPIB and vendors' VISA libraries."""
+    """A port that makes plain VISA calls, for USB, GPIB and vendors' VISA libraries."""
 
     def __init__(self, resource: MessageBasedResource, close: Callable[[], None]) -> None:
         self.serial = isinstance(resource, SerialInstrument)

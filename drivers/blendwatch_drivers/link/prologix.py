@@ -10,7 +10,7 @@ _SPECIAL = re.compile(rb"[\r\n\x1b+]")
 
 
 class PrologixPort:
-    """Sets every mode of the adapter, and has it read only when a reply is awaited."""
+    """A port that sets the adapter's modes, and has it read only when a reply is awaited."""
 
     serial = False
 

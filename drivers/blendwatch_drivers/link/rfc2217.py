@@ -24,7 +24,7 @@ _LONGEST_COMMAND = 1024
 
 
 class Rfc2217Port:
-    """Sets the server's line from the options, if the driver has serial ones."""
+    """A Telnet connection that sets the server's line, if the driver has serial options."""
 
     serial = True
 

@@ -77,7 +77,7 @@ class _TapedInstrument(_SeededInstrument):
 
 
 class Recorder:
-    """Makes instruments that note each measurement, and every byte of it."""
+    """A recording in the making: each measurement of its instruments, with every byte."""
 
     def __init__(self) -> None:
         self._names: dict[Instrument, str] = {}

@@ -15,7 +15,7 @@ BROKEN = "! "
 
 
 class TapingPort:
-    """Passes everything on to a port, and adds it to a tape. Bytes are written as Latin-1."""
+    """A port that adds all its traffic to a tape, with the bytes as Latin-1."""
 
     def __init__(self, port: Port, tape: list[str]) -> None:
         self.serial = port.serial
@@ -51,7 +51,7 @@ class TapingPort:
 
 
 class PlaybackPort:
-    """Insists on a tape's commands, in order, and gives its replies at once."""
+    """A port that insists on a tape's commands, in order, and gives its replies at once."""
 
     def __init__(self, tape: Iterable[str], serial: bool = False) -> None:
         self.serial = serial

@@ -64,6 +64,8 @@ class Stream:
 
 
 class TcpEndpoint:
+    """A loopback port, which refuses connections while it is unplugged."""
+
     def __init__(self, loop: AbstractEventLoop, port: int, serial: bool) -> None:
         self._loop = loop
         self._socket = _bind(port)

@@ -28,6 +28,8 @@ STATES = FAULTS[:4]
 
 @dataclass
 class Injection:
+    """A fault given to a simulator, and the replies that it is to hit."""
+
     fault: Fault
     times: int | None
     skip: int

@@ -25,7 +25,10 @@ def call_in(loop: asyncio.AbstractEventLoop, action: Callable[[], Result]) -> Re
 
 
 class Simulator:
-    """Made by `Bench.add`. Its methods must not be called from within a source."""
+    """A simulated instrument at an address, made by `Bench.add`.
+
+    Its methods must not be called from within a source.
+    """
 
     def __init__(
         self, loop: asyncio.AbstractEventLoop, device: Device, endpoint: TcpEndpoint | PtyEndpoint

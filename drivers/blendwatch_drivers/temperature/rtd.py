@@ -42,7 +42,7 @@ class Probe(Table):
 
 
 class OhmsParser:
-    """Reads a resistance, and refuses one that has lost a byte.
+    """A parser of resistances, which refuses one that has lost a byte.
 
     The number of digits varies by model, but not within a connection.
     """

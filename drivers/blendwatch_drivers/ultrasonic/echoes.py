@@ -31,6 +31,8 @@ _SCOPE_ADVICE = "Set the scope's timebase and memory depth to hold both echoes, 
 
 @dataclass(frozen=True)
 class Record:
+    """A scope's samples, with the time of the first and the time between them."""
+
     codes: NDArray[np.uint8]
     start_s: float
     """The time of the first sample after the trigger."""
@@ -39,6 +41,8 @@ class Record:
 
 @dataclass(frozen=True)
 class Search:
+    """Where in a record the echoes may lie, and how strong they must be."""
+
     shortest_s: float
     longest_s: float
     """The limits of one round trip."""

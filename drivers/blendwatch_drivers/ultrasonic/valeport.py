@@ -57,7 +57,8 @@ class ValeportMiniSVS(Driver):
             # A late reply to an earlier command may still come first.
             while not self._line().endswith("082;off"):
                 pass
-            reply = self._line()
+            while (reply := self._line()).endswith("082;off"):  # the first was an adapter's echo
+                pass
         except NoReply as silence:
             raise LinkFault(f"no miniSVS answers: {silence}", silence.advice) from silence
         if reply.upper() != "OFF":
@@ -66,7 +67,8 @@ class ValeportMiniSVS(Driver):
     def read(self, request: Request) -> Sample:
         self.link.write("S")
         echo = self._line()
-        if echo != "S":  # only what follows the echo is sure to be fresh
+        # Only what follows the echo is sure to be fresh. An RS-485 adapter may add its own.
+        if echo not in ("S", "S\rS"):
             raise unreadable(echo, "S")
         reply = self._line()
         match = _REPLY.fullmatch(reply)

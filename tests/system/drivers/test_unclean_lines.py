@@ -1,5 +1,6 @@
 """Banners, echoes and prompts, with every text driver behind them."""
 
+import itertools
 import time
 from typing import NamedTuple
 
@@ -78,6 +79,21 @@ def test_the_other_protocols_skip_a_banner_too(make_rig, serve, name):
     make_rig(name, "pty", via=via).measure()
 
 
+@pytest.mark.parametrize("name", ["valeport-minisvs", "veeder-root-tls"])
+def test_they_are_read_through_an_adapter_that_hears_itself(make_rig, serve, name):
+    def via(simulator):
+        def handler(connection):
+            conversation = Conversation(simulator.device)
+            while data := connection.recv(4096):
+                connection.sendall(data + conversation.reply(data))
+
+        return serve(handler).serial_resource
+
+    rig = make_rig(name, via=via)
+    rig.measure()
+    rig.measure()
+
+
 @pytest.fixture
 def thermometer(serve, closing):
     def make(line, reading=b"20.5\r\n", identities=None, **options):
@@ -133,3 +149,9 @@ def test_a_banner_that_names_the_model_lets_no_late_reading_in(thermometer):
 def test_an_identity_that_is_never_the_same_twice_will_do(thermometer):
     instrument = thermometer(Line(), identities=(b"THERMO up %d s\r\n" % s for s in range(9999)))
     wait_until(lambda: outcome(instrument) == 20.5)
+
+
+def test_an_identity_may_hold_the_letters_of_its_query(thermometer):
+    instrument = thermometer(Line(), identities=itertools.repeat(b"THERMO ID 7 RAPID\r\n"))
+    wait_until(lambda: outcome(instrument) == 20.5)
+    assert instrument.identity == "THERMO ID 7 RAPID"

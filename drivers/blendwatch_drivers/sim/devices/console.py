@@ -14,7 +14,7 @@ _LITRES_PER_GALLON = 3.785411784
 
 
 class TlsConsole(Device):
-    """Tanks 1 to 16, as upright cylinders. Its settings outlast a power cut."""
+    """A console with tanks 1 to 16, all upright cylinders. Its settings outlast a power cut."""
 
     transports = ("tcp", "pty")
     security_code = b""
