@@ -65,12 +65,13 @@ def test_probe_and_sound_path_are_measured_through_the_running_daemon(depot):
 
 
 def test_a_queried_sample_is_listed_beside_the_online_value_and_can_be_accepted(lab):
+    lab_online = lab.reads(fuel(7)).bx_percent
     lab.sample(3, bx_percent=7.0)
     add = ("sample", "add", lab.site_file, "--tank=T1", "--by=lab")
     assert "queried" in blendwatch(*add, "--time=2026-03-01 09:00", "--bx=9", status=1).stdout
     listed = json.loads(blendwatch("sample", "list", lab.site_file, "--json").stdout)[0]
     assert (listed["time"], listed["status"]) == ("2026-03-01T08:00:00.000Z", "queried")
-    assert listed["online_bx_percent"] == approx(3.39, abs=0.05)
+    assert listed["online_bx_percent"] == approx(lab_online, abs=0.05)
     blendwatch("sample", "accept", lab.site_file, 2, "--reason=Retested", "--by=manager")
     assert lab.statuses() == ["used", "used"]
 

@@ -18,7 +18,9 @@ def predict(arguments, *more):
 def test_a_sites_fuel_is_predicted_as_the_estimator_would_read_it(tmp_path):
     site = write_site(tmp_path)
     found = predict("--fuel winter --bx 20 --temperature-c -4,5", "--site", site)
-    assert found["permittivity"] == round(published_permittivity(20, -4.5), 5)
+    # Below the paper's 298 K, diesel gains 0.0014 for each kelvin and the ester 0.005.
+    continued = published_permittivity(20, 24.85) + 29.35 * (0.8 * 0.0014 + 0.2 * 0.005)
+    assert found["permittivity"] == pytest.approx(continued, abs=1e-5)
     assert found["density_15c_kg_m3"] == 840.0
     assert found["viscosity_40c_mm2_s"] == round(2.0**0.8 * 4.5**0.2, 3)
     assert found["cloud_point_c"] == pytest.approx(-5.8, abs=0.05)
@@ -61,7 +63,8 @@ def test_wax_of_any_profile_by_any_solid_model(tmp_path):
 
 def test_printed_coefficients_and_chicha():
     found = predict("--bx 100 --temperature-c 20 --coefficients table_5 --chicha ethyl")
-    assert found["permittivity"] == pytest.approx(3.328 + 2.5 - (4e-3 + 4.7e-3) * 293.15, abs=1e-5)
+    at_298_k = 3.328 + 2.5 - (4e-3 + 4.7e-3) * 298
+    assert found["permittivity"] == pytest.approx(at_298_k + 4.85 * 0.005, abs=1e-5)
     assert found["chicha_density_kg_m3"] == 883.90
 
 

@@ -71,7 +71,7 @@ class BlendInputs(NamedTuple):
     warmer_k: Number
     sound_m_s: Number = 0.0  # The residual against the baseline.
     sound_warmer_k: Number = 0.0
-    u_unmeasured: Number = 0.0  # In kg/m3: what a dead sensor or a queried ticket may hide.
+    u_unmeasured: Number = 0.0  # In kg/m3: what sound or a queried ticket leaves open.
     density_15c_kg_m3: Number = 0.0  # By a meter or the tickets,
     u_density: Number = 0.0
     known: Number = 0.0  # for this share of the batch.

@@ -48,8 +48,8 @@ _SOURCES = {
     "density_meter": ("Density meter", "Add a laboratory density."),
     "tickets": ("Tickets, or the meter's last value", "Add a laboratory sample of this batch."),
     "unmeasured": (
-        "Silent sensor or queried ticket",
-        "Mend the sound sensor, correct the ticket, or sample this batch.",
+        "Base fuel that nothing has measured",
+        "Sample this batch, and mend any silent sensor or queried ticket.",
     ),
     "unsettled": ("Delivery still mixing", "Wait until the tank has settled."),
     "lab_disagrees": ("Laboratory disagrees", "Accept or withdraw the sample, or draw another."),

@@ -38,6 +38,8 @@ _U_OTHER_FUEL_K = 5.0
 _U_CONTAMINATION = 0.025
 _U_EXPANSION_KG_M3_K = 0.02  # Table 54B against real blends, and its step at 838.5 kg/m3.
 _U_UNSETTLED_PERCENT = (0.25, 1.0)  # A quarter of the change so far, between these two.
+# Kerosene, HVO and aromatics each have their own density per m/s, which no one figure can learn.
+_U_OTHER_LOAD_KG_M3_PER_M_S = 0.3
 _UNWITNESSED_SHARE = 0.4
 _BASE_FUEL_AT_MOST_PERCENT = 3.0  # As a third of kerosene or HVO.
 # Further than this from the sampled fuel, in kg/m3 or in m/s, it is no longer a road diesel.
@@ -250,6 +252,7 @@ class Derivation:
             measured = sound_residual_m_s(baseline, sound_m_s, apparent, temperature_c)
             residual = where(has_sound, measured, held)
             sound_warmer_k = where(has_sound, temperature_c, held_c) - baseline.temperature_c
+            unmeasured += (_U_OTHER_LOAD_KG_M3_PER_M_S * (residual - sampled.residual_m_s)) ** 2
             known = where(has_sound, 1.0, outlook.sound.known)
             unmeasured += missing_sound_variance(sampled.known, known, outlook.since_blend.kept)
             unmeasured += where(has_sound, 0.0, KG_M3_PER_M_S**2 * held_variance)
