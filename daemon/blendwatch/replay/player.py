@@ -24,7 +24,7 @@ _ROWS_PER_PROGRESS = 500
 class Later(NamedTuple):
     """Something to do at a time of the recording, before the rows of that time.
 
-    With a `tank`, it waits for that tank's first row.
+    With a `tank`, it waits until that tank has a reading for it to be compared with.
     """
 
     time_ms: int
@@ -154,8 +154,13 @@ class Replay:
         return stored_ms is not None
 
     def _due_ms(self, later: Later) -> int:
-        period = self._spool.periods.get(later.tank or "")
-        return max(later.time_ms, period.first_ms + 1) if period else later.time_ms
+        if later.tank is None or later.tank not in self.summaries:
+            return later.time_ms
+        first_ms = self.summaries[later.tank].first_ms
+        stored = self._ledger.latest().get(later.tank)
+        if stored and first_ms - stored.time_ms <= 1500 * self._spacing_s[later.tank]:
+            return later.time_ms  # The recording goes straight on from the stored readings.
+        return max(later.time_ms, first_ms + 1)
 
     def _rows(self, tank: str) -> Iterator[tuple[Row, float]]:
         return self._spool.rows(tank, self._site.tanks[tank].interval_s)

@@ -21,7 +21,10 @@ WEATHERS = [(0.03, 10), (0.3, 6)]
 
 
 def month(folder, blend, noise, swing_k):
-    """The month's journal, less deliveries. `blend` gives the true Bx at a time within it."""
+    """The month's journal less deliveries, and the kinds of alarm that stand at its end.
+
+    `blend` gives the true Bx at a time within the month.
+    """
     chance = random.Random(1)
 
     def temperature_c(time_ms):
@@ -46,8 +49,10 @@ def month(folder, blend, noise, swing_k):
     site_file = write_site(folder, sensors=())
     rows = map(row, range(START_MS, MONTH_MS + 30 * DAY_MS, INTERVAL_MS))
     replay(load_site(site_file), rows, samples)
-    events = Stored(site_file).events
-    return [each for each in events if each.time_ms > MONTH_MS and each.change != "delivery"]
+    stored = Stored(site_file)
+    return [
+        e for e in stored.events if e.time_ms > MONTH_MS and e.change != "delivery"
+    ], stored.active
 
 
 def deliveries(levels, mixing_ms=600_000):
@@ -65,32 +70,22 @@ def deliveries(levels, mixing_ms=600_000):
     return blend, starts_ms
 
 
-def in_spec(folder, weather):
-    blend, _ = deliveries([6.0, *random.Random(3).choices([6.0, 6.0, 4.5], k=14)])
-    return [event for event in month(folder, blend, *weather) if event.alarm.kind != "sample_due"]
-
-
-def on_the_limit(folder, weather):
-    """The most changes of any alarm in 24 hours, and those of the whole month."""
-    times_ms = [event.time_ms for event in month(folder, lambda _: LIMIT, *weather)]
-    daily = (sum(0 <= later - first < DAY_MS for later in times_ms) for first in times_ms)
-    return max(daily, default=0), len(times_ms)
-
-
 @pytest.mark.parametrize("weather", WEATHERS)
 def test_a_tank_that_is_a_point_inside_its_limit_raises_nothing_about_its_fuel(tmp_path, weather):
-    assert in_spec(tmp_path, weather) == []
+    blend, _ = deliveries([6.0, *random.Random(3).choices([6.0, 6.0, 4.5], k=14)])
+    events, _ = month(tmp_path, blend, *weather)
+    assert [event for event in events if event.alarm.kind != "sample_due"] == []
 
 
 @pytest.mark.parametrize("weather", WEATHERS)
-def test_a_tank_on_the_limit_does_not_chatter(tmp_path, weather):
-    worst_day, _ = on_the_limit(tmp_path, weather)
-    assert 1 <= worst_day <= 2
+def test_a_tank_on_the_limit_warns_and_does_not_chatter(tmp_path, weather):
+    events, standing = month(tmp_path, lambda _: LIMIT, *weather)
+    assert "bx_high" in standing and len(events) <= 2
 
 
 def test_each_bad_delivery_is_alarmed_within_the_on_delay_and_two_intervals(tmp_path):
     blend, starts_ms = deliveries([12.0 if n % 2 else 6.0 for n in range(15)], mixing_ms=1)
-    events = month(tmp_path, blend, 0.15, 6)
+    events, _ = month(tmp_path, blend, 0.15, 6)
     raised = [e for e in events if (e.change, e.alarm.kind) == ("raised", "bx_high")]
     for event, start_ms in zip(raised, starts_ms[1::2], strict=True):
         assert 0 < event.time_ms - MONTH_MS - start_ms <= 60_000 + 2 * INTERVAL_MS

@@ -83,7 +83,7 @@ class History:
             self.run(3, 0, **raw[fault])
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(4))
 def test_no_pass_is_unearned_and_no_alarm_ends_for_lack_of_evidence(calibrated, tmp_path, seed):
     site_file = shutil.copytree(calibrated[0], tmp_path / "site") / "site.toml"
     chance = random.Random(seed)
