@@ -36,12 +36,13 @@ def test_every_route_needs_a_login_and_every_write_an_operator(still):
     assert len(paths) > 15
     for path, methods in paths.items():
         target = path.format(tank="T1", records="samples", sample=1, receipt=1, delivery=1)
-        for method in methods:
+        for method, operation in methods.items():
             body = {} if method == "post" else None
-            assert still.ask(target, body).status == 401, path
-            assert (still.ask(target, body, headers=viewer).status == 403) == (method == "post"), (
-                path
-            )
+            [media_type] = operation["requestBody"]["content"] if method == "post" else [""]
+            typed = {"Content-Type": media_type}
+            assert still.ask(target, body, headers=typed).status == 401, path
+            refused = still.ask(target, body, headers=typed | viewer).status == 403
+            assert refused == (method == "post"), path
     assert still.ask("/healthz").status == 200
 
 
