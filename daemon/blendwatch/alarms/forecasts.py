@@ -1,6 +1,6 @@
 """Early warnings: a blend that drifts towards a limit, and a tank that cools towards cloud."""
 
-from math import inf
+from math import inf, sqrt
 from typing import Any
 
 from blendwatch.alarms.registry import AlarmRegistry, TimedAlarm
@@ -14,19 +14,21 @@ _LEAST_DRIFT_PERCENT = 0.3
 _LEAST_COOLING_K = 0.1
 # What a kelvin may do to Bx by itself, through a probe that lags or a slope not yet measured.
 _PERCENT_PER_K = 0.15
+_NOISE_SIGMAS = 4
+_FAST_SPAN_S = 600.0
 
 
 class Drift:
     """The `bx_drift` alarm, which looks at the last hour, day and four days.
 
     A daily temperature swing turns back within a day, and averages out of a day's mean. Within the
-    hour, a movement counts only if it is more than the temperature's own could explain.
+    hour, a movement counts only if it is more than the temperature's own, or noise, could explain.
     """
 
     def __init__(self, registry: AlarmRegistry, timed: TimedAlarm) -> None:
         self._registry, self._timed = registry, timed
-        self._trends = (Trend(600, 6), Trend(4 * _HOUR_S, 6), Trend(24 * _HOUR_S, 4))
-        self._temperature = Trend(600, 6)
+        self._trends = (Trend(_FAST_SPAN_S, 6), Trend(4 * _HOUR_S, 6), Trend(24 * _HOUR_S, 4))
+        self._temperature = Trend(_FAST_SPAN_S, 6)
         # The trend that may end the alarm.
         self._judge = self._trends[-1]
 
@@ -45,7 +47,8 @@ class Drift:
         for trend, course in zip((*self._trends, self._temperature), saved[1:], strict=True):
             trend.restore(course, saved_s, now_s)
 
-    def see(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
+    def see(self, reading: Reading, bx: float, noise: float, horizon_h: float, now: Moment) -> None:
+        """`noise` is the standard deviation of Bx from one reading to the next."""
         fast, *slower = self._trends
         self._temperature.add(now.monotonic_s, reading.estimate.temperature_c or 0.0)
         if not fast.add(now.monotonic_s, bx):
@@ -56,14 +59,15 @@ class Drift:
         if self._timed.level:
             self._end_if_over(reading, mean, horizon_h, now)
         if not self._timed.level or self._timed.unconfirmed:
-            self._warn_if_due(reading, mean, horizon_h, now)
+            self._warn_if_due(reading, mean, noise, horizon_h, now)
 
-    def _warn_if_due(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
+    def _warn_if_due(
+        self, reading: Reading, bx: float, noise: float, horizon_h: float, now: Moment
+    ) -> None:
         for trend in self._trends:
             if not (trend.full and abs(trend.movement) >= _LEAST_DRIFT_PERCENT and trend.steady):
                 continue
-            explained = _PERCENT_PER_K * abs(self._temperature.movement)
-            if trend is self._trends[0] and abs(trend.movement) <= explained:
+            if trend is self._trends[0] and abs(trend.movement) <= self._explained(reading, noise):
                 continue
             rate = trend.rate_per_h
             hours = _hours_to_limit(reading, bx, rate)
@@ -76,6 +80,11 @@ class Drift:
                 )
                 self._registry.move(self._timed, WARNING, detail, now)
                 return
+
+    def _explained(self, reading: Reading, noise: float) -> float:
+        """How far the last hour's means may move while the blend does not."""
+        of_a_mean = noise * sqrt(min(1.0, reading.covers_s / _FAST_SPAN_S))
+        return max(_PERCENT_PER_K * abs(self._temperature.movement), _NOISE_SIGMAS * of_a_mean)
 
     def _end_if_over(self, reading: Reading, bx: float, horizon_h: float, now: Moment) -> None:
         trend = self._judge

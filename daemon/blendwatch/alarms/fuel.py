@@ -218,7 +218,7 @@ class FuelAlarms:
         self._judge(self._bx_low, "bx_percent", reading, uncertainty, lower, deadband, now)
         self._judge(self._bx_high, "bx_percent", reading, uncertainty, upper, deadband, now)
         if bx is not None and not self._tracking.settling:
-            self._drift.see(reading, bx, self._settings.drift_warning_h, now)
+            self._drift.see(reading, bx, self._tracking.noise, self._settings.drift_warning_h, now)
 
     def _density(self, reading: Reading, band: Band, now: Moment) -> None:
         estimate = reading.estimate
