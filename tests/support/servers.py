@@ -33,9 +33,6 @@ def environment():
     return os.environ | {"LD_LIBRARY_PATH": os.pathsep.join(map(str, libraries))}
 
 
-_program = program
-
-
 class Server:
     """A context manager that leaves it stopped; `start` it when the test wants it."""
 

@@ -84,7 +84,8 @@ def test_a_critical_alarm_passes_a_long_journal(broker, ledger, monkeypatch):
         assert output.health().backlog > 0
 
 
-def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger):
+def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._AFTER_HANG_UP_S", 3)
     acl = "topic read #\ntopic write blendwatch/north/status\ntopic write blendwatch/north/T1/#\n"
     with Mosquitto(tmp_path / "m", acl=acl) as broker, Subscriber(broker.start()) as subscriber:
         output = make_output(ledger, "mqtt", {"url": broker.url})

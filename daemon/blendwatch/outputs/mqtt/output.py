@@ -16,7 +16,9 @@ from blendwatch.outputs.mqtt.messages import (
 )
 from blendwatch.outputs.mqtt.probe import probe_broker
 from blendwatch.outputs.mqtt.publisher import Publisher
+from blendwatch.outputs.mqtt.session import ConnectionLostError
 from blendwatch.outputs.mqtt.survey import Survey
+from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site import Site
 from blendwatch.store.positions import Stream
 from blendwatch.times import now
@@ -38,12 +40,19 @@ class MqttOutput(Forwarder):
         self._publisher = Publisher(self.site.mqtt, self.site.id, self.set_aside)
         self._survey = Survey(self.site.id)
         self._tanks_key = f"{self.name}.retained_tanks"
+        self._next_tank = ""  # Whose reading is first in the backlog.
         self._tidied_for: Site | None = None
         self._states_sent_to: int | None = None  # A journal id.
         self._states_renewed_s = -inf
         self._doubted: list[AlarmKey] | None = None
 
     def step(self) -> float:
+        try:
+            return self._step()
+        except ConnectionLostError as loss:
+            raise DeliveryError(self._publisher.learn_from(loss)) from None
+
+    def _step(self) -> float:
         self._keep_connected()
         more_events = self.forward("event")
         if more_events and not self.events_overdue:
@@ -52,7 +61,8 @@ class MqttOutput(Forwarder):
         more_readings = self.forward("reading")
         if self._publisher.problem() and not more_readings:
             # One tank's readings may be refused, and the others' newest need not wait for them.
-            live = [reading_message(self.site.id, each) for each in self.live_readings().values()]
+            others = self.live_readings(self.site.tanks.keys() - {self._next_tank}).values()
+            live = [reading_message(self.site.id, each) for each in others]
             self._survey.note_own(live)
             self._publisher.retain(live)
         more_doubts = self._remove_what_is_outlived()
@@ -78,6 +88,7 @@ class MqttOutput(Forwarder):
                 for number, each in rows
             }
             self._survey.note_own(messages.values())
+            self._next_tank = rows[0][1].tank if rows else ""
         if not messages:
             yield ids[-1]
         numbers = iter(messages)

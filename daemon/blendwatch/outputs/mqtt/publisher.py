@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from itertools import takewhile
+from math import inf
 from typing import NamedTuple
 
 from blendwatch.outputs.mqtt.messages import Message, status_message
@@ -47,6 +48,8 @@ class Publisher:
         self._pace = Pace(settings.max_rate_per_s)
         self._holds: dict[tuple[str, str], _Hold] = {}
         self._lost_on: tuple[str, str] | None = None  # The first message that had no answer.
+        self._on_trial: Message | None = None  # Being sent alone, to see whether it is refused.
+        self._refused_s = -inf
 
     @property
     def batch(self) -> int:
@@ -85,29 +88,40 @@ class Publisher:
 
     def in_order(self, messages: Sequence[Message]) -> Iterator[Message]:
         """Yields each message once it is dealt with, and ends before the first that is not."""
-        on_trial = False
+        self._on_trial = None
         if messages and (self._holds or self._lost_on):
             doubtful, first = {*self._holds, self._lost_on}, _hold_key(messages[0])
-            on_trial = first in doubtful
-            if not on_trial:
+            if first not in doubtful:
                 messages = list(takewhile(lambda each: _hold_key(each) not in doubtful, messages))
-            elif first in self._holds:
-                messages = messages[:1] if time.monotonic() >= self._holds[first].until_s else []
+            elif first in self._holds and time.monotonic() < self._holds[first].until_s:
+                return
             else:
-                time.sleep(_QUOTA_PAUSE_S)  # So that no rate limit can be the cause this time.
-                messages = messages[:1]
+                if first not in self._holds:
+                    time.sleep(_QUOTA_PAUSE_S)  # So that no rate limit can be the cause this time.
+                messages, self._on_trial = messages[:1], messages[0]
         assert self.session
-        try:
-            for answer in self.session.publish(messages):
-                if self._dealt_with(answer):
-                    yield answer.message
-        except ConnectionLostError as error:
-            if error.unanswered and on_trial:
-                self._hung_up_on(error.unanswered, str(error))
-            elif error.unanswered:
-                self._lost_on = _hold_key(error.unanswered)
-                self._pace.lost(time.monotonic())
-            raise
+        for answer in self.session.publish(messages):
+            if self._dealt_with(answer):
+                yield answer.message
+
+    def learn_from(self, loss: ConnectionLostError) -> str:
+        """Takes a lost connection for a refusal or for a rate limit, and says what is wrong."""
+        time_s, message = time.monotonic(), loss.unanswered
+        if time_s - self._refused_s > _AFTER_REFUSAL_S:  # Or else it hung up as it refused.
+            if message is None:
+                return str(loss)
+            if message is not self._on_trial:
+                self._lost_on = _hold_key(message)
+                self._pace.lost(time_s)
+                return str(loss)
+            # A broker that cannot say no hangs up.
+            self._holds.setdefault(_hold_key(message), _Hold(f"At {message.topic}, {loss}", time_s))
+        # Each try costs a connection, so all holds wait, and the other topics have their turn.
+        until_s = time_s + _AFTER_HANG_UP_S
+        self._holds = {key: hold._replace(until_s=until_s) for key, hold in self._holds.items()}
+        self._lost_on, self._refused_s = None, -inf
+        self._pace.forget()
+        return self.problem() or str(loss)
 
     def retain(self, messages: Sequence[Message]) -> bool:
         """Publishes those not yet retained, passing any that is refused. True if none was."""
@@ -121,7 +135,7 @@ class Publisher:
         refused = f"{self._settings.url} refused {message.topic}: {answer.reason}."
         if answer.outcome == "not_now":
             hold = _Hold(f"{refused} Check the broker's access list.", time_s + _AFTER_REFUSAL_S)
-            self._holds[_hold_key(message)] = hold
+            self._holds[_hold_key(message)], self._refused_s = hold, time_s
             return False
         if answer.outcome == "too_fast":
             if not self._pace.over_quota(time_s):
@@ -139,11 +153,3 @@ class Publisher:
             if self._lost_on == _hold_key(message):
                 self._lost_on = None
         return True
-
-    def _hung_up_on(self, message: Message, problem: str) -> None:
-        """A broker that cannot say no hangs up. Each try costs a connection, so all holds wait."""
-        until_s = time.monotonic() + _AFTER_HANG_UP_S
-        self._holds.setdefault(_hold_key(message), _Hold(f"At {message.topic}, {problem}", until_s))
-        self._holds = {key: hold._replace(until_s=until_s) for key, hold in self._holds.items()}
-        self._lost_on = None
-        self._pace.forget()
