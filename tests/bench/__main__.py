@@ -9,13 +9,15 @@ from pathlib import Path
 
 import psutil
 
-from bench import backlog, commands, load, trend
+from bench import backlog, commands, load, trend, upgrade, years
 
 PARTS = {
     "load": load.heavy,
     "depot": load.ordinary,
     "backlog": backlog.measure,
     "trend": trend.measure,
+    "years": years.measure,
+    "upgrade": upgrade.measure,
     "commands": commands.measure,
 }
 
