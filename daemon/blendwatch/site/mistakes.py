@@ -23,6 +23,8 @@ _EXPECTED = {
 
 
 class Mistake(NamedTuple):
+    """One thing that is wrong in a site file, and the keys that lead to it."""
+
     place: Place
     sentence: str
 

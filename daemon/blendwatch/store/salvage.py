@@ -108,7 +108,7 @@ def _copy_table(
     while page := list(islice(rows, _PAGE_ROWS)):
         # Later formats only add columns, so an older row holds the first of them.
         columns = known[: len(page[0])]
-        names, marks = ", ".join(f'"{name}"' for name in columns), ", ".join("?" * len(columns))
+        names, marks = ", ".join(columns), ", ".join("?" * len(columns))
         checked = [place for place, name in enumerate(columns) if name in json_columns]
         intact = [row for row in page if all(_is_json(row[place]) for place in checked)]
         with fresh.transaction() as transaction, suppress(*_BAD_ROW):

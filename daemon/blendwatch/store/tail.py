@@ -8,7 +8,7 @@ _WRITTEN_KEPT = 1000  # Enough that an output which keeps up never reads the dis
 
 
 class Tail(Generic[Record]):
-    """Ids are consecutive. The caller does the locking."""
+    """The newest records of one kind, under consecutive ids. The caller does the locking."""
 
     def __init__(self, last_id: int) -> None:
         self.last_id = last_id

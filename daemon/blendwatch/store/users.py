@@ -10,6 +10,8 @@ Role = Literal["viewer", "operator"]
 
 @dataclass(frozen=True, slots=True)
 class User:
+    """A person who logs in or, without a password, a program that has a token."""
+
     name: str
     role: Role
     password_hash: str | None = None
@@ -17,6 +19,8 @@ class User:
 
 @dataclass(frozen=True, slots=True)
 class Credential:
+    """An API token or a browser session, less its secret."""
+
     user: str
     expires_ms: int | None = None  # A session ends; a token does not.
 
