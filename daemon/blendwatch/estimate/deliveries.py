@@ -118,7 +118,12 @@ class DeliveryDetector:
     @property
     def suspected(self) -> bool:
         """Whether the last reading suggests a delivery that has not been confirmed."""
-        return bool(self.state.rising or self.state.blend.pending) and not self._open
+        return self._moving and not self._open
+
+    @property
+    def _moving(self) -> bool:
+        state = self.state
+        return bool(state.rising or state.blend.pending or state.base.pending)
 
     @property
     def _open(self) -> bool:
@@ -143,6 +148,11 @@ class DeliveryDetector:
             last_sound=state.last_sound,
             last_density=state.last_density,
         )
+
+    def drop_suspicion(self) -> None:
+        """For a saved state, when a later reading is known to have cleared it."""
+        state = self.state
+        state.rising, state.blend.pending, state.base.pending = False, 0, 0
 
     def see_level(self, time_ms: int, level_mm: float | None) -> None:
         state = self.state
@@ -170,7 +180,7 @@ class DeliveryDetector:
         state = self.state
         if fuel:
             self._see_steps(fuel)
-        if state.batch is None or state.rising or state.blend.pending:
+        if state.batch is None or self._moving:
             return
         if self._open and self._has_settled(state.batch, fuel):
             state.batch = state.batch._replace(settled_ms=state.seen_ms)
@@ -231,13 +241,18 @@ class DeliveryDetector:
         time_ms, temperature_c = fuel.observed.time_ms, fuel.observed.probe_c
         step = state.blend.see(fuel.bx, temperature_c, time_ms, least)
         base_step = 0.0
-        if fuel.base is not None:
+        if fuel.base is None:
+            state.base.pending = 0
+        else:
             by_meter = fuel.observed.density_meter_kg_m3 is not None
             if by_meter != state.by_meter:
                 state.base, state.by_meter = StepFinder(), by_meter
             base_step = state.base.see(fuel.base, temperature_c, time_ms, least)
         if self._open or state.rising:
-            state.base.baseline = None  # It starts again from the settled fuel.
+            state.base.baseline, state.base.pending = (
+                None,
+                0,
+            )  # It starts again from the settled fuel.
             if step and state.batch and state.batch.cause == "step":
                 state.batch = state.batch._replace(end_ms=time_ms)
         elif step or (base_step and not self._gauged):

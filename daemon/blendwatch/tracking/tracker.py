@@ -15,10 +15,11 @@ from blendwatch.estimate.batches import Batch, Load, Timeline
 from blendwatch.estimate.blend import KG_M3_PER_M_S, POINTS_PER_KG_M3
 from blendwatch.estimate.deliveries import DeliveryDetector, DetectorState, StepFinder, ValidReading
 from blendwatch.estimate.derivation import NO_CAUTIONS, Cautions
-from blendwatch.estimate.flags import FUEL_DENSITY_KG_M3, FUEL_SOUND_M_S
+from blendwatch.estimate.flags import FUEL_DENSITY_KG_M3, FUEL_SOUND_M_S, INVALIDATING
 from blendwatch.estimate.laboratory import Disagreement, LabResult
 from blendwatch.estimate.sensors import SOUND_SLOPE_M_S_K, Observed, known
-from blendwatch.reading import Estimate, Raw
+from blendwatch.quantities import SENSOR_ROLES
+from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.site import Site
 from blendwatch.times import DAY_MS, HOUR_MS
 from blendwatch.tracking import standing
@@ -30,6 +31,8 @@ _SLOPE_RETRY_DAYS = 3
 _GAUGED_MS, _UNGAUGED_MS = 48 * HOUR_MS, 3 * HOUR_MS
 _HEEL_STEPS = 4  # And how often while a tank fills from empty to full.
 _DENSITY_PER_K = -0.71
+_SENSOR_FAULTS = {role.fault_flag for role in SENSOR_ROLES.values()}
+_ACQUISITION_FLAGS = {*INVALIDATING, *_SENSOR_FAULTS, "clock_doubtful"}
 
 
 @dataclass
@@ -126,11 +129,13 @@ class Tracker:
                 self._settled_bx = estimate.bx_percent
             return estimate
 
-    def budget(
-        self, time_ms: int, raw: Raw, flags: tuple[str, ...]
-    ) -> tuple[Estimate, Budget | None]:
-        """For a reading that the tracker has seen already."""
+    def budget(self, reading: Reading) -> tuple[Estimate, Budget | None]:
+        """A reading that the tracker has seen, estimated again by all that is known now."""
+        time_ms, raw, flags = reading.time_ms, reading.raw, reading.estimate.flags
         with self._lock:
+            if "unsettled" not in flags:
+                self._detector.drop_suspicion()
+            flags = tuple(flag for flag in flags if flag in _ACQUISITION_FLAGS)
             estimate = self._estimate(time_ms, raw, flags, _observed(time_ms, raw))
             valid = estimate.bx_percent is not None
             return estimate, self._for_batch.budget(raw, self._cautions()) if valid else None
@@ -188,11 +193,8 @@ class Tracker:
 
     def slope_tried(self, now_ms: int, measured: bool) -> None:
         with self._lock:
-            self.state.slope_tried_ms, self.state.slope_measured, self.changed = (
-                now_ms,
-                measured,
-                True,
-            )
+            self.state.slope_tried_ms, self.state.slope_measured = now_ms, measured
+            self.changed = True
 
     def unsaved(self) -> Unsaved:
         with self._lock:

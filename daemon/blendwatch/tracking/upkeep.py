@@ -13,8 +13,6 @@ from blendwatch.errors import InputError
 from blendwatch.estimate import Budget
 from blendwatch.estimate.batches import Batch
 from blendwatch.estimate.calibration import MODEL_VERSION
-from blendwatch.estimate.flags import INVALIDATING
-from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.reading import Estimate
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError, batches, lab, readings, receipts
@@ -28,11 +26,6 @@ _SLOPE_DAYS = 14
 _SAVE_MS = HOUR_MS
 _RETRY_MS = 10_000
 _NOTABLE_SAMPLES = 40
-_ACQUISITION_FLAGS = {
-    *INVALIDATING,
-    "clock_doubtful",
-    *(r.fault_flag for r in SENSOR_ROLES.values()),
-}
 
 
 class Trackers:
@@ -198,8 +191,7 @@ def latest_budget(site: Site, db: Database, tank_id: str) -> tuple[int, Estimate
         return None
     tracker = _stored_tracker(site, db, tank_id)
     _read_evidence(site, db, tank_id, tracker, reading.time_ms)
-    flags = tuple(flag for flag in reading.estimate.flags if flag in _ACQUISITION_FLAGS)
-    estimate, budget = tracker.budget(reading.time_ms, reading.raw, flags)
+    estimate, budget = tracker.budget(reading)
     return (reading.time_ms, estimate, budget) if budget else None
 
 

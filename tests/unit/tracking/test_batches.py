@@ -173,6 +173,7 @@ def test_density_that_steps_with_no_delivery_is_what_the_model_cannot_follow(tan
     tank = tank_with("level", "density")
     tank.calibrate(2)
     tank.fuel = Fuel(6.5, lighter=-10, hidden=-10 * 0.0021 / 0.011)  # Only the meter moves.
+    assert "unsettled" in tank.run(0.5).flags
     assert "fuel_changed" in tank.run(2).flags
     assert tank.holds() and len(tank.begun) == 2
     tank.sample(bx_percent=6.5)
