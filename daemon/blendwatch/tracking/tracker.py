@@ -62,7 +62,6 @@ class Tracker:
     ) -> None:
         self.state = state
         self.results: tuple[LabResult, ...] = ()
-        self.revision = 0  # Rises when the figures move although the reading does not.
         self.changed = False  # A delivery has begun, ended or settled since the last save.
         self._lock = threading.Lock()
         self._id = tank_id
@@ -180,7 +179,6 @@ class Tracker:
                 state.last_bx_sample, state.request.due = of_bx, False
             if (calibration.checked_ms or 0) >= state.detector.unexplained_ms:
                 state.detector.unexplained = 0.0
-            self.revision += 1
             self._look_ahead(max(now_ms, state.detector.seen_ms))
             self._situation = None
 
@@ -256,14 +254,13 @@ class Tracker:
             new = [batch for batch in delivered if batch.start_ms not in self._announced]
             newest_ms = max(self._announced, default=0)
             self._begun += [b for b in new if b.cause != "ticket" or b.start_ms > newest_ms]
-            self.revision += bool(new)
         self._announced = {batch.start_ms for batch in delivered}
 
     def _stand(self, time_ms: int, present: Estimate | None) -> None:
         results, self._disagreements = standing.as_of(
             self._compared, self._timeline, time_ms + 1, present
         )
-        if results != self.results:
+        if results != self.results:  # The same object tells the alarms that nothing is new.
             self.results = results
 
     def _new_timeline(self) -> Timeline:
