@@ -2,7 +2,7 @@
 
 from typing import Literal, NamedTuple
 
-from blendwatch.limits.indecision import WIDEST_USEFUL_U_PERCENT, too_uncertain
+from blendwatch.limits.indecision import WIDEST_USEFUL_U_PERCENT
 from blendwatch.reading import Reading
 from blendwatch.site import Tank
 from blendwatch.units import Units
@@ -39,10 +39,8 @@ def correction(tank: Tank, reading: Reading, units: Units) -> Correction | None:
         share = (bx - target) / target
     else:
         return None
-    limits = reading.bx_min_percent, reading.bx_max_percent
-    if uncertainty > min(WIDEST_USEFUL_U_PERCENT, upper - lower) or too_uncertain(
-        reading.verdict, uncertainty, *limits
-    ):
+    unproven = margin < uncertainty and reading.verdict != "fail"
+    if unproven or uncertainty > min(WIDEST_USEFUL_U_PERCENT, upper - lower):
         message = f"The blend is too uncertain to say how much {product} to add. Sample it first."
         return Correction(product, None, None, None, message)
     aim = f"would bring it to {target:.2f} %, " + (
