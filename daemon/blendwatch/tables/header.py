@@ -18,7 +18,7 @@ from blendwatch.tables.time_headings import time_heading
 MAX_TITLE_LINES = 100
 MAX_HEADER_ROWS = 5
 MAX_COLUMNS = 2000
-_MOST_CELLS_TRIED = 3 * MAX_COLUMNS
+_MOST_CELLS_TRIED = 3000  # Of words. A file of prose is refused soon.
 
 _VALUE = re.compile(r"""^[\s'"=<>+\u2212-]*[.,]?\d|\d:\d\d(?<![+-]\d\d:\d\d)""")
 _WORDS = re.compile(r"[^\W\d]")
@@ -132,7 +132,6 @@ def _best_header(
     best: tuple[_Fit, Header] | None = None
     cells_tried = 0
     for index, row in enumerate(top):
-        cells_tried += len(_filled(row))
         if cells_tried > _MOST_CELLS_TRIED:
             break
         if row.line > MAX_TITLE_LINES + 1 or (
@@ -140,6 +139,7 @@ def _best_header(
         ):
             break
         header = _header_at(source, top, index, schema)
+        cells_tried += sum(bool(_WORDS.search(cell)) for each in header.headings for cell in each)
         fit = _fit(header, schema, named)
         # A title that has the header below it seems as good as that header.
         if best is None or fit > best[0] or (fit == best[0] and _is_title(best[1], header, schema)):

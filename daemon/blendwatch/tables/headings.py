@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, lru_cache
+from itertools import accumulate
 from typing import Literal, NamedTuple
 
 from blendwatch.tables.cells import phrases, quoted, squash, tidy, words
@@ -92,28 +93,21 @@ def text_field(heading: Heading, names: Iterable[str]) -> tuple[str, int] | None
     return None
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def best_match(heading: Heading, schema: Schema) -> Match | None:
     """The field that the heading names, or else the one that it comes nearest to naming."""
-    if not _may_name_a_field(heading, schema):
-        return None
-    matches = [match for each in schema.numbers if (match := match_field(heading, each))]
+    # A quick test spares most cells the full one: some word must begin a label or a unit.
+    starts = {word[:3] for cell in heading for word in words(cell[:LONGEST_HEADING])}
+    likely = (each for each in schema.numbers if not starts.isdisjoint(_beginnings(each)))
+    matches = [match for each in likely if (match := match_field(heading, each))]
     return min(matches, key=_remoteness, default=None)
 
 
-def _may_name_a_field(heading: Heading, schema: Schema) -> bool:
-    """A quick test that spares most cells the full one: some word must begin a label or a unit."""
-    beginnings = _beginnings(schema)
-    every = (word for cell in heading for word in words(cell[:LONGEST_HEADING]))
-    return any(word[:3] in beginnings for word in every)
-
-
 @cache
-def _beginnings(schema: Schema) -> set[str]:
+def _beginnings(wanted: Field) -> set[str]:
     return {
         phrase[:length]
-        for each in schema.numbers
-        for phrase, meaning in _vocabulary(each).items()
+        for phrase, meaning in _vocabulary(wanted).items()
         if meaning not in ("filler", "qualifier")
         for length in (1, 2, 3)
     }
@@ -130,6 +124,8 @@ def match_field(heading: Heading, wanted: Field, *, chosen: bool = False) -> Mat
     if squash(first[:LONGEST_HEADING]) == squash(wanted.name):
         first = wanted.name
     scan = _scan(" ".join([first, *below]), wanted)
+    if not (chosen or scan.longest_label or scan.units):
+        return None
     strange = [cell for cell in below if _scan(cell, wanted).unknown] if scan.unknown else []
     if strange:
         scan = _scan(" ".join([first, *(cell for cell in below if cell not in strange)]), wanted)
@@ -246,9 +242,10 @@ def _phrase(
     rest: Sequence[str], vocabulary: dict[str, Unit | _Role]
 ) -> tuple[Unit | _Role | None, int]:
     """The meaning of the longest known phrase at the start, and its length in words."""
-    for count in range(min(len(rest), _MOST_WORDS_IN_A_PHRASE), 0, -1):
-        if meaning := vocabulary.get("".join(rest[:count])):
-            return meaning, count
+    joined = list(accumulate(rest[:_MOST_WORDS_IN_A_PHRASE]))
+    for count in range(len(joined), 0, -1):
+        if joined[count - 1] in vocabulary:
+            return vocabulary[joined[count - 1]], count
     return None, 1
 
 

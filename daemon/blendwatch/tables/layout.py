@@ -34,6 +34,7 @@ class Layout:
 
     def __post_init__(self) -> None:
         self.headings = self.header.headings
+        self._cells: dict[int, list[str]] = {}
         first = islice(self.header.rows(), _FIRST_ROWS)
         self.first_rows: Sequence[Row] = [row for row in first if self._is_whole(row)]
         found = {name: find_choice(text, self.headings) for name, text in self.named.items()}
@@ -46,8 +47,10 @@ class Layout:
 
     def cells(self, position: int) -> list[str]:
         """What the first rows have in a column, less the blanks."""
-        cells = (row.cells[position].strip() for row in self.first_rows)
-        return [cell for cell in cells if not is_blank(cell)]
+        if position not in self._cells:
+            cells = (row.cells[position].strip() for row in self.first_rows)
+            self._cells[position] = [cell for cell in cells if not is_blank(cell)]
+        return self._cells[position]
 
     def title(self, position: int) -> str:
         return shown(self.headings[position]) or f"#{position + 1}"

@@ -19,6 +19,7 @@ from blendwatch.tables.time_headings import time_heading
 
 MAX_ROWS = 200_000
 MAX_TESTS = 300
+_MOST_COLUMNS = 30  # That are searched for the names of tests.
 
 _LONG_FIELDS = ("test", "result", "unit")
 _SIGNS = {"<", ">", "=", "<=", ">=", "\u2264", "\u2265"}
@@ -147,13 +148,15 @@ def _long_parts(layout: Layout) -> _Parts | None:
         headed = (each for each in layout.free() if text_field(layout.headings[each], ["result"]))
         numeric = (each for each in headed if any(map(is_numeric, layout.cells(each))))
         result = next(numeric, None) if len(numbers) < 2 else None
+    if result is None and len(numbers) != 1:
+        return None
     labelled = layout.text_column("test")
     test = _test_column(layout, labelled, result is not None and not numbers)
     if test is None:
         return None
     if result is None:
         # Someone may have renamed the results' column after the one test that was wanted.
-        if len(numbers) != 1 or not (test == labelled or _repeats_its_samples(layout)):
+        if test != labelled and not _repeats_its_samples(layout):
             return None
         [result] = numbers
         if result in chosen:
@@ -170,7 +173,9 @@ def _test_column(layout: Layout, labelled: int | None, label_will_do: bool) -> i
     """Cells that name our fields show it, whatever it is called."""
     if "test" in layout.choices:
         return labelled
-    counts = {position: _fields_named(layout, position) for position in layout.free()}
+    counts = {
+        position: _fields_named(layout, position) for position in layout.free()[:_MOST_COLUMNS]
+    }
     if any(counts.values()):
         return max(counts, key=lambda position: (counts[position], position == labelled))
     other_tests = labelled is not None and any(map(_OTHER_TESTS.search, layout.cells(labelled)))

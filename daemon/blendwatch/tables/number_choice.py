@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from itertools import islice
 from math import isclose
 
 from blendwatch.tables.cells import CellError, quoted, split_number
@@ -31,6 +32,7 @@ from blendwatch.tables.units import (
     Unit,
 )
 
+_MARKS_ENOUGH = 50
 _DECIMAL_MARKS = {"point": ".", "comma": ","}
 _LIKE_A_UNIT = re.compile(r"[/%\xb0]|^(deg|ppm)", re.IGNORECASE)
 _FAHRENHEIT = re.compile(r"(\xb0|\xba|deg\.?) ?F\b|fahrenheit|[(\[]F[)\]]", re.IGNORECASE)
@@ -274,7 +276,7 @@ class NumberChooser:
         units: Counter[Unit] = Counter()
         assumed = False
         references = set()
-        for row in self._layout.first_rows[:200]:
+        for row in self._layout.first_rows[:100]:
             with suppress(CellError):
                 numeral, possible, reference_c = column.written(row.cells)
                 assumed = assumed or possible is column.unstated
@@ -312,8 +314,10 @@ class NumberChooser:
             if layout.options.decimal not in _DECIMAL_MARKS:
                 raise layout.refusal("--decimal must be point or comma.")
             return _DECIMAL_MARKS[layout.options.decimal]
-        marks = {column.mark_shown_by(row.cells) for column in columns for row in layout.first_rows}
-        marks.discard(None)
+        marks: set[str] = set()
+        for column in columns:
+            shown = (column.mark_shown_by(row.cells) for row in layout.first_rows)
+            marks.update(islice(filter(None, shown), _MARKS_ENOUGH))
         if len(marks) == 1:
             return marks.pop()
         # A sheet's numbers come with a point, and so do those between commas.

@@ -82,7 +82,7 @@ class NumberColumn:
         raise CellError(f"{quoted(text)}{written} is not from {span.strip()}")
 
     def read_plain(self, rows: Sequence[Sequence[str]]) -> list[float] | None:
-        """What `read` gives for each of a log's rows, with NaN for a blank; or None if any
+        """What `read` gives for each row, with NaN for a blank; or None if any
         needs a closer look."""
         unit = self.unit or next(iter(self.unstated), None)
         texts = [cells[self.position] for cells in rows]
@@ -171,6 +171,8 @@ class NumberColumn:
 
     def mark_shown_by(self, cells: Sequence[str]) -> str | None:
         """The decimal mark that a row's number must have been written with, if it tells."""
+        if "." not in cells[self.position] and "," not in cells[self.position]:
+            return None
         try:
             numeral, units, reference_c = self.written(cells)
         except CellError:

@@ -38,7 +38,7 @@ class Record:
 
 @dataclass
 class Block:
-    """Some rows of a log, with a list for each of a Record's parts. NaN is a blank."""
+    """Some rows, with a list for each of a Record's parts. NaN is a blank."""
 
     lines: list[int] = field(default_factory=list)
     cells: list[list[str]] = field(default_factory=list)

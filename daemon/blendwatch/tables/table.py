@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
+from math import isnan
 
 from blendwatch.tables.cells import CellError, free_text
 from blendwatch.tables.doubts import Doubts
@@ -51,12 +52,12 @@ class Table:
         self._doubts = Doubts(layout, self._numbers)
 
     def __iter__(self) -> Iterator[Record]:
-        if self._schema.is_log:
+        if self._schema.is_log or not self._schema.texts:
             return chain.from_iterable(block.records() for block in self.blocks(_NEIGHBOURS))
         return self._records(self._layout.header.rows(), {})
 
     def blocks(self, size: int) -> Iterator[Block]:
-        """A log, about `size` rows at a time. This is quicker than a Record for each."""
+        """About `size` rows at a time, without their texts. It is quicker than Records."""
         rows = self._layout.header.rows()
         latest_ms: _LatestTimes = {}
         while True:
@@ -110,6 +111,9 @@ class Table:
         tank_of = {name: tank for name, (tank, problem) in found.items() if not problem}
         columns = [column.read_plain(cells) for column in self._numbers]
         if len(tank_of) < len(found) or None in columns:
+            return False
+        # Only a log may have blanks, and only a closer look says what is missing.
+        if not self._schema.is_log and any(isnan(sum(each or ())) for each in columns):
             return False
         times_ms = self._time.read_plain(cells) if self._time else [None] * len(rows)
         if times_ms is None:

@@ -30,6 +30,7 @@ Shape = Literal["moment", "date", "clock", "count", "unknown"]
 
 ROWS_LOOKED_AT = 50
 
+_NUMBER = re.compile(r"[+-]?\d*+[.,]?\d*+([eE].\d*|\D*)")
 _PARTS = tuple(
     map(
         phrases,
@@ -120,8 +121,7 @@ def _epoch(layout: Layout, heading: TimeHeading, counts: Sequence[float]) -> Epo
 
 def _unlabelled_shape(cells: Sequence[str]) -> Shape:
     """Plain numbers could be anything, so here they are not taken for times."""
-    spelled = [cell for cell in cells if not re.fullmatch(r"[+-]?[\d.,]+([eE].\d*|\s*\D*)", cell)]
-    spelled += [cell for cell in cells if re.fullmatch(r"\d+\.\d+\.\d+", cell)]
+    spelled = [cell for cell in cells if not _NUMBER.fullmatch(cell)]
     return _shape(spelled, TimeHeading(-1)) if len(spelled) * 2 > len(cells) else "unknown"
 
 

@@ -51,7 +51,7 @@ class TimeHeading(NamedTuple):
     usual_clock: str = ""  # Only the user can give it: the time of day of every row.
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def time_heading(heading: Heading, schema: Schema) -> TimeHeading:
     text = " ".join(map(without_noise, heading))
     since = _SINCE.search(text)
