@@ -131,7 +131,7 @@ def _shape(cells: Sequence[str], heading: TimeHeading) -> Shape:
         return "count"
     if shapes["count"] > shapes["moment"] + shapes["date"]:
         # 1730 is a time of day only if the other numbers are. Those below 100 tell nothing.
-        clocks = [_is_clock(cell) for cell in cells if len(cell) > 2 and parse_count(cell)]
+        clocks = [_is_clock(c) for c in cells if len(c) > 2 and parse_count(c) is not None]
         return "clock" if all(clocks) and len(clocks) * 2 > shapes["count"] else "count"
     known = [shape for shape, _ in shapes.most_common() if shape not in ("unknown", "count")]
     if not known or (heading.rank < 0 and shapes["unknown"] > len(cells) / 2):
