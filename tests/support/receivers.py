@@ -46,7 +46,7 @@ class WebReceiver:
     def __init__(self):
         self.port = free_port()
         self.status = 200
-        self.refuses = lambda post: False
+        self.refuses, self.refusal = lambda post: False, 400
         self.posts, self.gets = [], []
         self.url = f"json://127.0.0.1:{self.port}/hook/s3cret-token"
 
@@ -56,7 +56,7 @@ class WebReceiver:
         class Handler(BaseHTTPRequestHandler):
             def do_POST(self):
                 body = json.loads(self.rfile.read(int(self.headers["Content-Length"])))
-                self.answer(receiver.posts, body, 400 if receiver.refuses(body) else None)
+                self.answer(receiver.posts, body, receiver.refuses(body) and receiver.refusal)
 
             def do_GET(self):
                 self.answer(receiver.gets, self.path)

@@ -120,6 +120,17 @@ def test_a_service_that_refuses_long_messages_hears_of_every_alarm(ledger, monke
     assert output.health().backlog == 0
 
 
+def test_a_message_that_keeps_breaking_the_service_goes_in_a_shorter_form(ledger):
+    with WebReceiver() as receiver:
+        receiver.refuses, receiver.refusal = lambda post: len(post["message"]) > 1500, 500
+        _, output = flooded(ledger, receiver.url)
+        for _ in range(4):
+            with pytest.raises(DeliveryError, match="HTTP 500"):
+                output.step()
+        output.step()
+    assert len(receiver.posts) == 1 and output.health().backlog == 0
+
+
 def test_a_critical_alarm_passes_one_that_is_refused_and_does_not_wait_for_the_retry(ledger):
     with WebReceiver() as receiver:
         receiver.refuses = lambda post: "T1" in post["title"] + post["message"]

@@ -31,6 +31,10 @@ class MessageRefusedError(RefusedError):
     """The refusal may be of this message, and a shorter one may pass."""
 
 
+class ServiceFaultError(DeliveryError):
+    """HTTP 500. The service is broken, or something in this message breaks it."""
+
+
 def failure(service: str, said: str) -> DeliveryError:
     failed = f"The {service} notification failed"
     if "codec can't encode" in said:
@@ -38,7 +42,9 @@ def failure(service: str, said: str) -> DeliveryError:
     if http := re.search(r"error=([1-5]\d\d)\b", said):
         status = int(http[1])
         problem = f"{failed}: the server answered HTTP {status}.{_HTTP_ADVICE.get(status, '')}"
-        if status >= 500 or status in (408, 429):
+        if status == 500:
+            return ServiceFaultError(problem)
+        if status > 500 or status in (408, 429):
             return DeliveryError(problem)
         return (MessageRefusedError if status in (400, 413, 414, 422) else RefusedError)(problem)
     if smtp := re.search(r"(\{.*?)?\(([45]\d\d), b['\"]|(recipient) .* refused: ([45]\d\d)", said):

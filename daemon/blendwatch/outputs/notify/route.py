@@ -10,7 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from blendwatch.events import Event
 from blendwatch.health import DestinationHealth
 from blendwatch.outputs.alarm_states import AlarmStates
-from blendwatch.outputs.notify.causes import MessageRefusedError, RefusedError
+from blendwatch.outputs.notify.causes import MessageRefusedError, RefusedError, ServiceFaultError
 from blendwatch.outputs.notify.channel import Channel
 from blendwatch.outputs.notify.plan import Memory, Notice, Planner
 from blendwatch.outputs.notify.wording import Message, compose, trial
@@ -24,6 +24,7 @@ _BATCH = 2000
 _LOOK_AGAIN_S = 1.0
 _FIRST_PAUSE_S, _LONGEST_PAUSE_S = 10.0, 3600.0
 _SHORTER = (1000, 100)  # Lengths to try where a message is refused within what Apprise allows.
+_FAULTS_BEFORE_SHORTER = 4  # A short outage should not cost a message its details.
 
 
 class _Refusal(NamedTuple):
@@ -61,6 +62,7 @@ class RouteOutput(Output):
         self._seen_id = -1
         self._look_at_s = 0.0
         self._refusal: _Refusal | None = None
+        self._faults = 0  # Since a message last went.
         self._remember(self._recalled())
 
     def _recalled(self) -> Memory:
@@ -131,19 +133,24 @@ class RouteOutput(Output):
             pause_s = min(4 * refusal.pause_s, _LONGEST_PAUSE_S)
         self._refusal = None
         try:
-            return _send_first_accepted(channel, list(dict.fromkeys(forms)))
+            sent = self._send_first_accepted(channel, list(dict.fromkeys(forms)))
+        except ServiceFaultError:
+            self._faults += 1
+            raise
         except RefusedError as error:
             self._refusal = _Refusal(notices, str(error), time_s, pause_s)
             raise
+        self._faults = 0
+        return sent
 
-
-def _send_first_accepted(channel: Channel, forms: list[Message]) -> Message:
-    for message in forms[:-1]:
-        with suppress(MessageRefusedError):
-            channel.send(message)
-            return message
-    channel.send(forms[-1])
-    return forms[-1]
+    def _send_first_accepted(self, channel: Channel, forms: list[Message]) -> Message:
+        lasting = [ServiceFaultError] if self._faults >= _FAULTS_BEFORE_SHORTER else []
+        for message in forms[:-1]:
+            with suppress(MessageRefusedError, *lasting):
+                channel.send(message)
+                return message
+        channel.send(forms[-1])
+        return forms[-1]
 
 
 def send_test(site: Site, route: str, by: str) -> None:
