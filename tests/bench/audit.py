@@ -100,7 +100,11 @@ def delivery_findings(evidence):
 
 def _entries(events):
     """Less what the daemon says to correct a server, which is in no journal."""
-    return [event for event in events if event["id"] and event["change"] != "restated"]
+    return [event for event in events if not _disowns(event) and event["change"] != "restated"]
+
+
+def _disowns(event):
+    return (event["id"], event["change"], event["state"]) == (0, "retired", "normal")
 
 
 def _without(records, others):
@@ -166,17 +170,21 @@ def _alarm_findings(evidence):
                 yield f"store: {name} lost its state between {before['id']} and {after['id']}"
     for tank, own in _grouped(evidence.stored_readings, "tank").items():
         raised = sum(event["change"] == "raised" for event in journals.get(f"{tank}/bx_high", ()))
-        # A reading within the limit need not end an alarm if a flag casts doubt on it.
-        sure = [r for r in own if _is_high(r) or set(r["flags"]) <= {"uncalibrated"}]
-        if not _excursions(sure) <= raised <= _excursions(own):
-            yield f"store: {tank} has {_excursions(sure)} excursions and {raised} alarms"
+        yield from excursion_findings(tank, own, raised)
     newest = [journal[-1] for journal in journals.values()]
-    retained = [e for e in evidence.retained_events if e["id"] or e["state"] != "normal"]
+    retained = [event for event in evidence.retained_events if not _disowns(event)]
     yield from _compare("MQTT retained", newest, retained, "subject", "kind")
     for name, points in _grouped(evidence.database_events, "subject", "kind").items():
         held = max(points, key=lambda point: (point["time"], point["id"] % 1000))["state"]
         if held != (state := journals[name][-1]["state"] if name in journals else "normal"):
             yield f"InfluxDB's last point: {name} is {held}, and {state} in the store"
+
+
+def excursion_findings(tank, readings, raised):
+    # A reading within the limit need not end an alarm if a flag casts doubt on it.
+    sure = [r for r in readings if _is_high(r) or set(r["flags"]) <= {"uncalibrated"}]
+    if not _excursions(sure) <= raised <= _excursions(readings):
+        yield f"store: {tank} has {_excursions(sure)} excursions and {raised} alarms"
 
 
 def _follows(before, after):

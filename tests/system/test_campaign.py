@@ -44,6 +44,9 @@ SABOTAGE = {
     ),
     "MQTT events: 1 is missing": lambda e: lose(e.mqtt_events, id=1),
     "MQTT events: the journal came out of order": lambda e: e.mqtt_events.reverse(),
+    "MQTT events: 0 is not in the store": lambda e: e.mqtt_events.append(
+        first(e.mqtt_events, change="raised") | {"id": 0}
+    ),
     "MQTT retained": lambda e: e.retained_events[0].update(state="shelved"),
     "MQTT retained: T9/bx_high is not in the store": lambda e: e.retained_events.append(
         first(e.stored_events, kind="bx_high") | {"subject": "T9"}
@@ -74,6 +77,23 @@ def test_nothing_is_lost_through_kills_outages_and_a_restore_and_the_audit_would
         spoilt = deepcopy(evidence)
         spoil(spoilt)
         assert any(words in finding for finding in audit.findings(spoilt)), words
+
+
+@pytest.mark.parametrize(
+    ("flags_between", "alarms", "found"),
+    [
+        ([], 1, True),
+        ([], 2, False),
+        ([], 3, True),
+        *((["unsettled"], n, n in (0, 3)) for n in range(4)),
+    ],
+)
+def test_the_audit_forgives_a_missing_alarm_only_after_a_flagged_reading(
+    flags_between, alarms, found
+):
+    high = {"tank": "T1", "bx_percent": audit.OFF_SPEC_BX, "flags": []}
+    readings = [high, high | {"bx_percent": audit.GOOD_BX, "flags": flags_between}, high]
+    assert bool(list(audit.excursion_findings("T1", readings, alarms))) == found
 
 
 @pytest.mark.parametrize(
