@@ -26,12 +26,19 @@ def proxy_for(url: str) -> Proxy | None:
     try:
         parts = urlsplit(named if "://" in named else f"http://{named}")
         usable = parts.scheme in ("http", "https") and parts.hostname and parts.port != 0
+        # A bare / ? or # in a password would make its beginning pass for the address.
+        usable = usable and parts.netloc.count("@") == named.count("@")
     except ValueError:
         usable = False
     if not usable:  # The value is not repeated: it may hold a password.
         raise DeliveryError(
-            f"The environment's {scheme}_proxy or all_proxy must look like http://host:port. Mend "
-            f"it, or add {target.hostname} to no_proxy."
+            f"The environment's {scheme}_proxy or all_proxy must look like http://host:port, with "
+            f"any login percent-encoded. Mend it, or add {target.hostname} to no_proxy."
+        )
+    if parts.scheme == "https" and target.scheme.startswith("ws"):
+        raise DeliveryError(
+            "WebSockets cannot go through an https:// proxy. Name an http:// one, which carries "
+            f"wss:// encrypted, or add {target.hostname} to no_proxy."
         )
     headers = {}
     if parts.username:

@@ -51,11 +51,14 @@ def withhold(ledger: Ledger, after_reading_id: int, after_event_id: int) -> None
         if after < (last := last_id(ledger, stream)):
             earlier = [span for span in ledger.get(f"withheld_{stream}s", []) if span[0] < after]
             ledger.put(f"withheld_{stream}s", [*earlier, [after, last]])
+            backfills = ledger.get(f"backfilled_{stream}s", {})
+            ended = {name: [min(each, after) for each in span] for name, span in backfills.items()}
+            ledger.put(f"backfilled_{stream}s", ended)
 
 
-def withheld(ledger: Ledger, stream: Stream, destination: str | None = None) -> list[range]:
+def withheld(ledger: Ledger, stream: Stream, destination: str) -> list[range]:
     """The withheld ids in order, less those that a back-fill let that destination have."""
-    asked_after, asked_to = ledger.get(f"{destination}.backfilled_{stream}s", (0, 0))
+    asked_after, asked_to = ledger.get(f"backfilled_{stream}s", {}).get(destination, (0, 0))
     spans = []
     for after, last in ledger.get(f"withheld_{stream}s", []):
         spans.append(range(after + 1, min(last, asked_after) + 1))
@@ -100,10 +103,12 @@ def rewind(ledger: Ledger, destination: str, since_ms: int) -> int:
     for stream, first_id in zip(STREAMS, firsts, strict=True):
         if first_id is None:
             continue
-        key, asked_key = position_key(destination, stream), f"{destination}.backfilled_{stream}s"
+        key, asked_key = position_key(destination, stream), f"backfilled_{stream}s"
         position, after = ledger.get(key), first_id - 1
-        earlier_after, earlier_to = ledger.get(asked_key, (0, 0))
+        backfills = ledger.get(asked_key, {})
+        earlier_after, earlier_to = backfills.get(destination, (0, 0))
         unfinished = [earlier_after] if position < earlier_to else []
-        ledger.put(asked_key, [min([after, *unfinished]), last_id(ledger, stream)])
+        asked = [min([after, *unfinished]), last_id(ledger, stream)]
+        ledger.put(asked_key, backfills | {destination: asked})
         ledger.put(key, min(position, after))
     return waiting(ledger, destination)

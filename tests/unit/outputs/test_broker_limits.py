@@ -4,6 +4,7 @@ import pytest
 
 from blendwatch.outputs.mqtt import MqttOutput
 from blendwatch.outputs.mqtt.pace import Pace
+from blendwatch.outputs.proxy import proxy_for
 from blendwatch.outputs.worker import DeliveryError
 from support import free_port, wait_until
 from support.alarms import make_site
@@ -75,6 +76,7 @@ def test_the_pace_drops_at_the_second_loss_rises_again_and_is_forgotten_in_an_ou
 
 def test_a_critical_alarm_passes_a_long_journal(broker, ledger, monkeypatch):
     monkeypatch.setattr("blendwatch.outputs.forwarder._EVENTS_PATIENCE_S", 0.1)
+    monkeypatch.setattr("blendwatch.outputs.worker._LAST_DELIVERY_S", 0)
     output = make_output(ledger, "mqtt", {"url": broker.url, "max_rate_per_s": 5})
     for number in range(100):
         record_alarm(ledger, "T2", stands=bool(number % 2))
@@ -101,6 +103,16 @@ def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger,
             broker.process.send_signal(1)
             wait_until(lambda: not output.health().backlog)
         subscriber.wait_for(T2, lambda reading: reading["seq"] == 2)
+
+
+def test_a_former_tank_whose_topics_are_forbidden_is_given_up(tmp_path, ledger, quick_surveys):
+    ledger.put("mqtt.retained_tanks", ["T1", "T2", "T3"])
+    acl = "".join(f"topic blendwatch/north/{each}\n" for each in ("status", "T1/#", "T2/#"))
+    with (
+        Mosquitto(tmp_path / "m", acl=acl) as broker,
+        running(make_output(ledger, "mqtt", {"url": broker.start().url})),
+    ):
+        wait_until(lambda: ledger.get("mqtt.retained_tanks") == ["T1", "T2"])
 
 
 def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state(broker, ledger):
@@ -162,6 +174,15 @@ def test_websockets_directly_and_through_a_proxy(tmp_path, ledger, monkeypatch, 
     assert all("Basic ZGVwb3Q6cEBzcw==" in head for head in proxy.heads)
 
 
+@pytest.mark.parametrize("named", ["http://depot:4711/x@proxy:3128", "https://depot:4711@proxy"])
+def test_a_proxy_that_would_give_its_password_away_is_refused(monkeypatch, named):
+    monkeypatch.setenv("https_proxy", named)
+    monkeypatch.setenv("no_proxy", "localhost")
+    with pytest.raises(DeliveryError, match="no_proxy") as refusal:
+        proxy_for("wss://broker.example")
+    assert "4711" not in str(refusal.value)
+
+
 def probe(section, daemon_runs=False):
     return MqttOutput.probe("mqtt", make_site(("T1", "T2"), mqtt=section), daemon_runs)
 
@@ -183,12 +204,31 @@ def test_probe_fails_where_the_daemon_would(tmp_path, limits, said):
         probe({"url": broker.start().url})
 
 
-def test_probe_retains_nothing_and_keeps_off_a_running_daemons_topics(broker):
-    note = "blendwatch/north/probe"
+def test_probe_retains_nothing_and_sends_no_reading_or_alarm(broker):
     with Subscriber(broker) as subscriber:
         probe({"url": broker.url})
-        assert subscriber.wait_for(T2)["verdict"] == "unknown"
+        subscriber.sync()
+    said = {m.topic for m in subscriber.received if not m.topic.endswith("/probe")}
+    assert said == {"blendwatch/north/status"}
+    assert not any("/alarm/" in message.topic for message in subscriber.received)
     with Subscriber(broker) as latecomer:
-        probe({"url": broker.url}, daemon_runs=True)
-        latecomer.wait_for(note)
-    assert [message.topic for message in latecomer.received] == [note]
+        latecomer.sync()
+    assert latecomer.received == []
+
+
+def test_probe_passes_an_access_list_of_the_daemons_topics_alone(tmp_path):
+    acl = "".join(f"topic blendwatch/north/{t}\n" for t in ("status", "+/reading", "+/alarm/+"))
+    with Mosquitto(tmp_path / "m", acl=acl) as broker:
+        assert "a test message for each tank" in probe({"url": broker.start().url})
+
+
+@pytest.mark.parametrize("on_this_computer", [True, False])
+def test_probe_leaves_a_running_daemon_alone(broker, ledger, on_this_computer):
+    status = "blendwatch/north/status"
+    output = make_output(ledger, "mqtt", {"url": broker.url})
+    with Subscriber(broker) as subscriber, running(output):
+        subscriber.wait_for(status)
+        said = probe({"url": broker.url}, daemon_runs=on_this_computer)
+        subscriber.sync()
+        assert [m.topic for m in subscriber.received] == [status, "blendwatch/north/probe"]
+    assert ("clone" in said) != on_this_computer

@@ -7,6 +7,8 @@ import pytest
 from paho.mqtt import publish
 
 from blendwatch.alarm_kinds import KINDS
+from blendwatch.monitor.services import Service
+from blendwatch.monitor.site_file import _OPTIONAL_TANK_KEYS
 from blendwatch.outputs.alarm_states import possible_alarms
 from blendwatch.outputs.influxdb.client import Client
 from blendwatch.outputs.ownership import claim_store, inheritance_warning
@@ -100,6 +102,8 @@ def test_after_a_restore_the_centre_holds_the_backups_alarms(
         restore(db, tmp_path / "backup")
     with open_ledger(tmp_path / "new") as ledger, centre.served(ledger):
         centre.wait_for_standing("T2")
+    alarms = [alarm for topic, alarm in centre.retained().items() if "/alarm/" in topic]
+    assert len({(alarm["id"], alarm["time"]) for alarm in alarms}) == len(alarms), "false repeats"
 
 
 def test_a_new_store_ends_the_alarms_and_readings_of_a_lost_one(centre, ledger, tmp_path):
@@ -124,6 +128,9 @@ def test_a_removed_tanks_reading_goes_also_where_the_login_may_not_read(centre, 
 def test_every_kind_of_alarm_is_among_those_that_a_restore_ends_unseen():
     site = make_site(mqtt={"url": "mqtt://broker.example"})
     assert {kind for _, kind in possible_alarms(site)} >= KINDS.keys()
+    parts = [service.name for service in Service.__subclasses__()]
+    parts += [f"tanks.T1.{key}" for key in _OPTIONAL_TANK_KEYS]
+    assert {(f"system:{part}", "service_down") for part in parts} <= set(possible_alarms(site))
 
 
 def test_a_destination_added_later_gets_the_standing_alarms_and_no_history(centre, ledger):
@@ -169,12 +176,26 @@ def test_a_replay_is_sent_only_by_a_back_fill_and_leaves_no_false_state(centre, 
     assert centre.standing() == [set(), {"T2"}]
 
 
+def test_an_ending_that_waited_behind_a_replay_is_retained(centre, ledger):
+    centre.id = "blind-3"
+    with centre.served(ledger):
+        record_alarm(ledger)
+    ended = record_alarm(ledger, stands=False)
+    record_alarm(ledger, replayed=True, time_ms=1_000_000)
+    positions.withhold(ledger, 0, ended.id)
+    with centre.served(ledger):
+        centre.wait_for_standing()
+
+
 def test_a_clone_under_a_new_id_sends_nothing_of_the_first_site_and_says_so(centre, tmp_path):
     with open_ledger(tmp_path / "north") as ledger:
         claim_store(ledger, "north", now().wall_ms)
         centre.outputs(ledger)
         record_alarm(ledger)
         record_readings(ledger, 5)
+        for name in ("mqtt", "influxdb"):  # The first site's back-fills do not hold for the clone.
+            positions.rewind(ledger, name, since_ms=0)
+        ledger.flush()
         assert inheritance_warning(ledger.db, "north") is None
     shutil.copytree(tmp_path / "north", tmp_path / "clone")
     with open_ledger(tmp_path / "clone") as ledger, centre.subscriber() as subscriber:

@@ -45,6 +45,7 @@ class MqttOutput(Forwarder):
         self._states_sent_to: int | None = None  # A journal id.
         self._states_renewed_s = -inf
         self._doubted: list[AlarmKey] | None = None
+        self._last_ending_ms = 0
 
     def step(self) -> float:
         try:
@@ -74,11 +75,11 @@ class MqttOutput(Forwarder):
     def send(self, stream: Stream, ids: range) -> Iterator[int]:
         site_id, batch = self.site.id, self._publisher.batch
         if stream == "event":
-            newest = {event.id for event in self.ledger.newest_events()}
-            messages = {
-                event.id: event_message(site_id, event, retain=event.id in newest)
-                for event in self.events_in(ids, batch)
-            }
+            present, messages = self.alarm_states.present(), {}
+            for event in self.events_in(ids, batch):
+                # Where a replay has the last word and is withheld, what came before it is retained.
+                newest = present.get((event.alarm.subject, event.alarm.kind), event)
+                messages[event.id] = event_message(site_id, event, retain=event.id == newest.id)
         else:
             rows = self.readings_in(ids, batch)
             newest_readings = self.live_readings({each.tank for _, each in rows}).values()
@@ -151,13 +152,17 @@ class MqttOutput(Forwarder):
         self._survey.standing_alarms.clear()
         if self._doubted:
             keys, present = self._doubted[: self._publisher.batch], self.alarm_states.present()
-            ends = [disowned(key, now().wall_ms) for key in keys if key not in present]
-            sent = self._publisher.retain([event_message(self.site.id, each) for each in ends])
+            sent = self._publisher.retain([self._ending(key) for key in keys if key not in present])
             if sent or self._publisher.problem():  # What may not be written was never retained.
                 del self._doubted[: len(keys)]
         if not self._doubted:
             self.reconciled()
         return bool(self._doubted)
+
+    def _ending(self, key: AlarmKey) -> Message:
+        """All have the id 0, so each gets a time of its own, or consumers drop it as a repeat."""
+        self._last_ending_ms = max(now().wall_ms, self._last_ending_ms + 1)
+        return event_message(self.site.id, disowned(key, self._last_ending_ms))
 
     def _remove_readings_of_former_tanks(self) -> None:
         if self._tidied_for is self.site and not self._survey.tanks:
@@ -165,7 +170,8 @@ class MqttOutput(Forwarder):
         site = self.site  # A reload may replace it meanwhile.
         former = {*self.ledger.get(self._tanks_key, ()), *self._survey.tanks} - site.tanks.keys()
         removals = [Message(topic(self.site.id, tank, "reading"), "", True) for tank in former]
-        if self._publisher.retain(removals):
+        # The right to a tank's topics may have gone with the tank, so a refusal is final.
+        if self._publisher.retain(removals) or self._publisher.problem():
             self._survey.tanks.clear()
             self.ledger.put(self._tanks_key, sorted(site.tanks))
             self._tidied_for = site

@@ -1,7 +1,8 @@
 """Tries a broker with the login, topics and flags that the daemon uses."""
 
 import os
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 
 from blendwatch.events import Alarm, Event
 from blendwatch.outputs.mqtt.messages import (
@@ -18,46 +19,92 @@ from blendwatch.outputs.proxy import route_to
 from blendwatch.outputs.worker import DeliveryError
 from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.site import Site
+from blendwatch.site.destinations import Mqtt
 from blendwatch.times import now
+
+_SYSTEM = "system:storage"
 
 
 def probe_broker(site: Site, daemon_runs: bool) -> str:
-    """It retains nothing. Beside a running daemon it keeps off that one's client id and topics."""
+    """It retains nothing, and keeps off the client id and topics of a daemon that is running."""
     assert site.mqtt
-    name, note = client_id(site.mqtt, site.id), topic(site.id, "probe")
+    route = route_to(site.mqtt.url)
+    try:
+        online = _visit(site)
+    except DeliveryError:
+        if daemon_runs:
+            raise
+        online = False  # The broker may allow the daemon's client id only.
     if daemon_runs:
-        name = f"{name}-probe-{os.getpid()}"
-    # A retained will shows whether the broker can retain. Should it be published, it is true.
-    will = Message(note, "", retain=True) if daemon_runs else status_message(site.id, "offline")
-    session = Session(site.mqtt, name, will, Pace(site.mqtt.max_rate_per_s or 50))
+        return f"{route} accepted the login. The running daemon uses the topics."
+    if online:
+        return (
+            f"{route} accepted the login, and has the site {site.id} as online, so its topics were "
+            "left alone. If this computer is a clone, give it an `id` of its own."
+        )
+    trials = _trials(site)
+    # An access list that refuses the notes may name single topics, and then only those can tell.
+    if _first_refusal(site, _notes(site, trials)) and (refusal := _first_refusal(site, trials)):
+        raise refusal
+    tried = "the status, and a test message for each tank"
+    if site.mqtt.protocol == "5":
+        return f"{route} accepted {tried}."
+    return f"{route} acknowledged {tried}. MQTT 3.1.1 cannot show whether that was allowed."
+
+
+@contextmanager
+def _connected(settings: Mqtt, name: str, will: Message) -> Iterator[Session]:
+    session = Session(settings, name, will, Pace(settings.max_rate_per_s or 50))
     try:
         session.connect()
-        for trial in [] if daemon_runs else _trials(site):
-            _try(session, trial, site.mqtt.url)
-        # The daemon needs no right to this topic, so beside its own it is only a courtesy.
-        with suppress(DeliveryError):
-            _try(session, Message(note, "probe", retain=False), site.mqtt.url)
+        yield session
     finally:
         session.close(clean=True)
-    if daemon_runs:
-        return f"{route_to(site.mqtt.url)} accepted the login. The running daemon uses the topics."
-    tried = "the status, and on each tank's reading and alarm topics"
-    if site.mqtt.protocol == "5":
-        return f"{route_to(site.mqtt.url)} accepted a message on {tried}."
-    return (
-        f"{route_to(site.mqtt.url)} acknowledged a message on {tried}. MQTT 3.1.1 cannot show "
-        "whether it was allowed."
-    )
+
+
+def _visit(site: Site) -> bool:
+    """Logs in under a client id of its own. True if the broker shows the site as online."""
+    assert site.mqtt
+    name = f"{client_id(site.mqtt, site.id)}-probe-{os.getpid()}"
+    note, online = topic(site.id, "probe"), status_message(site.id, "online")
+    # A retained will shows whether the broker can retain.
+    with _connected(site.mqtt, name, Message(note, "", retain=True)) as session:
+        session.ask_for_retained(online.topic)
+        with suppress(DeliveryError):  # The daemon needs neither right.
+            _try(session, Message(note, "probe", retain=False), site.mqtt.url)
+        return online in session.heard
+
+
+def _first_refusal(site: Site, messages: list[Message]) -> DeliveryError | None:
+    """Publishes them under the daemon's client id and will. Raises if it cannot log in."""
+    assert site.mqtt
+    will = status_message(site.id, "offline")
+    with _connected(site.mqtt, client_id(site.mqtt, site.id), will) as session:
+        try:
+            for message in (will._replace(retain=False), *messages):
+                _try(session, message, site.mqtt.url)
+        except DeliveryError as refusal:
+            return refusal
+    return None
+
+
+def _notes(site: Site, trials: list[Message]) -> list[Message]:
+    """As long as the trials, on topics that only a right to all of a subject's topics covers."""
+    size = max(len(trial.payload) for trial in trials)
+    return [
+        Message(topic(site.id, subject, "access", "test", "probe"), "probe".ljust(size), False)
+        for subject in (*site.tanks, _SYSTEM)
+    ]
 
 
 def _trials(site: Site) -> list[Message]:
-    """Messages that a consumer can parse, and that claim nothing."""
+    """Messages for the real topics that a consumer can parse, and that claim nothing."""
     time_ms, nothing = now().wall_ms, Estimate(flags=("probe",))
-    trials = [status_message(site.id, "offline", retain=False)]
+    trials = []
     for tank in site.tanks:
         reading = Reading(tank, time_ms, 0, 0.0, Raw(), nothing, None, None, "unknown")
         trials.append(reading_message(site.id, reading, retain=False))
-    for subject in (*site.tanks, "system:storage"):
+    for subject in (*site.tanks, _SYSTEM):
         alarm = Alarm(subject, "probe", message="A test by `blendwatch probe`. This is no alarm.")
         trials.append(event_message(site.id, Event(time_ms, "retired", alarm), retain=False))
     return trials
