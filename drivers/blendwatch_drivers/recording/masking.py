@@ -7,9 +7,11 @@ from typing import Any
 from blendwatch_drivers.recording.tape import SENT
 
 # The third field of an identity, or whatever is labelled as a serial number.
-_THIRD_FIELD = re.compile(r"[A-Za-z][^,\r\n]*,[^,\r\n]*,\s*([\w/#-]{4,})\s*(?:,|$)", re.MULTILINE)
+_THIRD_FIELD = re.compile(r"[A-Za-z][^,\r\n]*,[^,\r\n]*, *([^,\r\n]{4,}(?=,)|[\w/#-]{4,}(?!\S))")
 _LABELLED = re.compile(r"\b(?:S/?N|serial(?: n(?:o|umber))?)[ :=#.]*([A-Z]*\d[\w-]{3,})", re.I)
-_LOGIN = re.compile(r"[\w:*]*?(?:PASS|PWD|LOGIN|USER|AUTH|CODE|KEY|PIN)[\w:]*[ =]+(.+)", re.I)
+_SERIAL_QUERY = re.compile(r"\b(?:SN|SNUM(?:BER)?|SER(?:IAL)?(?::?N[A-Z]*)?)\??\s*$", re.I)
+_LOGIN = re.compile(r"[\w:*]*?(?:PASS|PWD|LOGIN|USER|AUTH|CODE|KEY|PIN|SEC)[\w:]*[ =]+(.+)", re.I)
+_SHORTEST_WORD = 4  # a shorter one would be found in other commands and replies too
 
 
 class Masks:
@@ -21,7 +23,10 @@ class Masks:
         self._secrets = {s.decode("latin-1"): m.decode("latin-1") for s, m in secrets.items()}
         words = {options.get("serial_number") or ""}
         words.update(_serial_numbers(tape, options.get("identity_query") or "*IDN?"))
-        words.update(match[1] for text in _strings(options) if (match := _LOGIN.fullmatch(text)))
+        for login in filter(None, map(_LOGIN.fullmatch, _strings(options))):
+            self._secrets[login[0]] = login[0].removesuffix(login[1]) + "X" * len(login[1])
+            if len(login[1]) >= _SHORTEST_WORD:
+                words.add(login[1])
         longest_first = sorted(filter(None, words), key=len, reverse=True)
         self._words = [
             re.compile(rf"(?<![\d.]){re.escape(word)}(?!\w|\.\d)", re.I) for word in longest_first
@@ -42,12 +47,17 @@ class Masks:
 
 
 def _serial_numbers(tape: list[str], identity_query: str) -> Iterator[str]:
-    is_identity = True  # a banner may come before any command
+    command = identity_query  # a banner may come before any command
     for line in tape:
         if line.startswith(SENT):
-            is_identity = identity_query in line
-        elif is_identity:
-            yield from _THIRD_FIELD.findall(line) + _LABELLED.findall(line)
+            command = line
+            continue
+        if identity_query in command:
+            yield from map(str.strip, _THIRD_FIELD.findall(line))
+        elif _SERIAL_QUERY.search(command):
+            yield from re.findall(r"(?=[\w./-]*\d)[\w./-]{4,}", line)
+        if identity_query in command or line.isascii():  # not in a scope's record
+            yield from _LABELLED.findall(line)
 
 
 def _strings(value: Any) -> Iterable[str]:

@@ -11,6 +11,7 @@ from blendwatch.site import load_site
 from blendwatch.site.writing import to_toml
 from blendwatch.store.lock import DataLock
 from blendwatch_drivers import InstrumentError
+from blendwatch_drivers.recording.masking import Masks
 from blendwatch_drivers.recording.recorder import Recorder, play_back
 from support.command import blendwatch
 from support.driver_rigs import LINKS, PATIENT_S, REQUESTS, TRUTH
@@ -35,6 +36,26 @@ def test_each_drivers_exchange_plays_back_with_its_faults(bench, name, transport
     assert ["value" in each for each in recording["measurements"]] == [True, False, False]
     assert play_back(recording) == []
     assert not re.search(r"127\.0|/tty|MY\d|SNQ|123456789|21EA4F|LSA0|DS1ZA|CN000|,0001,", text)
+
+
+@pytest.mark.parametrize(
+    ("command", "reply"),
+    [
+        ("*IDN?", "MAKER,M1,3593.0980k02/471147,01.400"),
+        ("*IDN?", "MAKER,M1,AB 471147 ,1.0"),
+        ("#", "miniSVS S/N 471147"),  # a banner that comes after the first command
+        ("SYST:SER?", '"471147"'),
+        ("CAL:SEC:STAT OFF,HP471147", "OK"),
+    ],
+)
+def test_a_serial_number_or_code_is_masked_wherever_it_stands(command, reply):
+    tape = [f"> {command}\n", f"< {reply}\r\n"]
+    assert "471147" not in str(Masks({"setup": [command]}, tape, {}).apply(tape))
+
+
+def test_a_short_argument_is_masked_in_its_own_command_alone():
+    tape = ["> SYST:KEYL 1\n", "> *OPC?\n", "< 1\n"]
+    assert Masks({"setup": ["SYST:KEYL 1"]}, tape, {}).apply(tape) == ["> SYST:KEYL X\n", *tape[1:]]
 
 
 @pytest.fixture
