@@ -1,6 +1,8 @@
 """Drivers that send a table of settings, and read it back where the instrument allows."""
 
 import logging
+import re
+from contextlib import suppress
 from typing import NamedTuple
 
 from pydantic import Field
@@ -15,6 +17,7 @@ log = logging.getLogger(__name__)
 
 OFF = ("OFF", 0)
 ON = ("ON", 1)
+_REFUSAL = re.compile(r"^-1\d\d,|\bERR", re.IGNORECASE)  # as in -113,"Undefined header"
 
 
 class Setting(NamedTuple):
@@ -42,8 +45,9 @@ class ReadsBack(Driver):
 
     def __init__(self, link: Link, options: ReadBackOptions) -> None:
         super().__init__(link, options)
-        self._reads_back = options.read_back
-        self._answered: set[str] = set()
+        self._sets_up_each_time = not options.read_back
+        self._answers: dict[str, bool] = {}
+        """By header, whether a query that has been tried is answered."""
 
     def settings(self) -> list[Setting]:
         """All that changes what a reply means or whether one comes, in the order to send it."""
@@ -54,21 +58,24 @@ class ReadsBack(Driver):
 
     def verify(self) -> None:
         for header, _, replies in self.settings():
-            if replies:
+            if replies and not self._sets_up_each_time:  # each one ignored costs two timeouts
                 self.read_back(f"{header}?", *replies)
 
     def confirm_step(self) -> None:
         self.verify()
 
     def tune(self, request: Request, frequency_hz: float | None) -> float | None:
-        if not self._reads_back:
+        if self._sets_up_each_time:
             self.configure()
         return super().tune(request, frequency_hz)
 
     def read_back(self, query: str, *spellings: str | float) -> None:
         """Of a reply with several fields, as many count as the spelling has."""
         found = self.ask_setting(query)
-        if found is None or found == spellings[0]:
+        if found is None:
+            self._sets_up_each_time = True
+            return
+        if found == spellings[0]:
             return
         fields = found.replace(" ", "").split(",")
         for wanted in spellings:
@@ -77,19 +84,18 @@ class ReadsBack(Driver):
         raise setting_lost(query, found, spellings[0])
 
     def ask_setting(self, query: str) -> str | None:
-        """None if this instrument's settings are not read back."""
-        if not self._reads_back:
+        """None if this setting is not read back. That leaves the others to be asked for."""
+        header = query.partition(" ")[0]
+        if not self._answers.get(header, self.options.read_back):
             return None
-        if query in self._answered:
+        if header in self._answers:
             return self.link.query(query)
         for _ in range(2):  # once may be a lost reply
-            try:
-                if found := self.link.query(query):
-                    self._answered.add(query)
+            with suppress(NoReply):
+                if (found := self.link.query(query)) and not _REFUSAL.search(found):
+                    self._answers[header] = True
                     return found
-            except NoReply:
-                pass
             self.identify()
-        log.warning("%s ignores %s, so it is set up before each measurement.", self.name, query)
-        self._reads_back = False
+        log.warning("%s ignores %s, so that setting is not checked.", self.name, query)
+        self._answers[header] = False
         return None

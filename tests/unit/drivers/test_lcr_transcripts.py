@@ -146,6 +146,15 @@ def test_an_e4980_is_read_in_each_number_format(play, fetched):
     assert (measured.value, measured.dissipation) == pytest.approx((110.25, 0.0012))
 
 
+@pytest.mark.parametrize("refusal", ["", ' -> -113,"Undefined header"'])
+def test_a_query_that_an_e4980_does_not_know_leaves_the_others_checked(play, refusal):
+    unknown = f"CORR:LOAD:STAT?{refusal}\n*IDN? -> Keysight Technologies,E4980AL,MY1,B.07.01\n"
+    start = E4980_START.replace("CORR:LOAD:STAT? -> 0\n", 2 * unknown)
+    clamped = E4980_CONFIRMED.replace("+1.00000E+05", "+1.00000E+03")
+    with pytest.raises(InstrumentError, match="FREQ"):
+        play("keysight-e4980", start, E4980_GOOD, E4980_GOOD, clamped).measure(CAPACITANCE)
+
+
 @pytest.mark.parametrize(
     ("reading", "said"),
     [
