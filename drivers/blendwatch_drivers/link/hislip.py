@@ -26,18 +26,18 @@ class _Message(NamedTuple):
 class _Channel:
     def __init__(self, port: Port) -> None:
         self._port = port
-        self._inbox = Inbox(port)
+        self.inbox = Inbox(port)
 
     def send(self, message: _Message) -> None:
         kind, control, parameter, payload = message
         self._port.send(_HEADER.pack(b"HS", kind, control, parameter, len(payload)) + payload)
 
     def receive(self, deadline: float) -> _Message:
-        header = self._inbox.peek(_HEADER.size, deadline)
+        header = self.inbox.peek(_HEADER.size, deadline)
         prologue, kind, control, parameter, size = _HEADER.unpack(header)
         if prologue != b"HS" or size > _LONGEST_MESSAGE:
             raise ConnectionError("the other end does not speak HiSLIP")
-        payload = self._inbox.take(_HEADER.size + size, deadline)[_HEADER.size :]
+        payload = self.inbox.take(_HEADER.size + size, deadline)[_HEADER.size :]
         if kind in (_FATAL_ERROR, _ERROR):
             raise ConnectionError(f"HiSLIP error {control}: {excerpt(payload)}")
         return _Message(kind, control, parameter, payload)
@@ -77,6 +77,7 @@ class HislipPort:
 
     def receive(self, timeout_s: float) -> bytes:
         deadline = monotonic() + timeout_s
+        self._data.inbox.collect()  # so that even a timeout of 0 finds what came unasked
         while True:
             try:
                 kind, _, message_id, payload = self._data.receive(deadline)

@@ -57,14 +57,15 @@ def _open(
 ) -> Port:
     """pyvisa opens everything, except where pyvisa-py would not keep the deadline."""
     kind, _, host, port, device = address
-    if kind == "serial_socket":
-        return connect(host, port, monotonic() + timeout_s, serial=True)
-    if kind == "rfc2217":
-        return Rfc2217Port(host, port, timeout_s, line)
-    if kind == "vxi11" and backend == PURE_PYTHON:
-        return Vxi11Port(host, port, device, timeout_s)
-    if kind == "hislip" and backend == PURE_PYTHON:
-        return HislipPort(host, port, device, timeout_s)
+    if backend == PURE_PYTHON:
+        if kind == "serial_socket":
+            return connect(host, port, monotonic() + timeout_s, serial=True)
+        if kind == "rfc2217":
+            return Rfc2217Port(host, port, timeout_s, line)
+        if kind == "vxi11":
+            return Vxi11Port(host, port, device, timeout_s)
+        if kind == "hislip":
+            return HislipPort(host, port, device, timeout_s)
     manager = _manager(backend)
     with ExitStack() as stack:
         _lock_device(address.path, stack)
@@ -78,7 +79,7 @@ def _open(
         close = stack.pop_all().close
     if descriptor is None:
         return VisaPort(cast(MessageBasedResource, opened), close)
-    return DescriptorPort(descriptor, kind == "serial", close)
+    return DescriptorPort(descriptor, isinstance(opened, SerialInstrument), close)
 
 
 def _open_prologix(address: Address, timeout_s: float, gpib_address: int | None) -> Port:

@@ -75,6 +75,10 @@ class Inbox:
         self._port = port
         self._data = bytearray()
 
+    def collect(self) -> None:
+        """Take in what has arrived, without waiting."""
+        self._data += self._port.receive(0.0)
+
     def peek(self, count: int, deadline: float) -> bytes:
         """The next bytes, which stay in place. Raises TimeoutError."""
         while len(self._data) < count:

@@ -13,7 +13,7 @@ PURE_PYTHON = "@py"
 _EXAMPLES = "write it like TCPIP::host::5025::SOCKET or ASRL/dev/ttyUSB0::INSTR"
 _HISLIP_PORT = "4880"
 # pyserial's other ways of naming a local port.
-_LOCAL_URLS = ("hwgrep://", "spy://", "alt://")
+_LOCAL_URLS = ("hwgrep://", "spy://", "alt://", "cp2110://")
 
 Kind = Literal["serial", "socket", "serial_socket", "rfc2217", "vxi11", "hislip", "other"]
 

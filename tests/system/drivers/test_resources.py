@@ -13,6 +13,7 @@ import pyvisa
 
 from blendwatch_drivers import Instrument, InstrumentError, Request
 from blendwatch_drivers.link import opening, vxi11
+from blendwatch_drivers.link.hislip import HislipPort
 from support import wait_until
 from support.instrument_servers import (
     ENDINGS,
@@ -83,6 +84,13 @@ def test_a_vendors_library_gets_the_plain_visa_calls(behind, monkeypatch, ending
     assert 15 in rig.server.procedures
 
 
+@pytest.mark.parametrize("resource", [each for each in NETWORKED if "PRLGX" not in each])
+def test_another_backend_gets_its_resources(resource):
+    meter = Instrument("keysight-3446x", resource.format(1), backend="@absent")
+    with pytest.raises(InstrumentError, match="cannot load the VISA backend"):
+        meter.measure(TEMPERATURE)
+
+
 def test_vxi11_asks_the_portmapper_clears_the_device_and_gives_its_link_back(behind, monkeypatch):
     rig = behind(Vxi11Server, resource="TCPIP::127.0.0.1::INSTR")
     monkeypatch.setattr(vxi11, "PORTMAPPER_PORT", rig.server.port)
@@ -96,6 +104,14 @@ def test_hislip_works_in_overlapped_mode(behind):
     rig = behind(HislipServer)
     rig.server.overlapped = True
     rig.measure()
+
+
+def test_hislip_shows_what_has_arrived_without_waiting(bench, serve):
+    server = serve(HislipServer(bench.add("keysight-3446x", lambda *_: 20.0).device))
+    port = HislipPort("127.0.0.1", server.port, "hislip0", timeout_s=30)
+    port.send(b"*IDN?\n")
+    assert b"Keysight" in wait_until(lambda: port.receive(0.0))
+    port.close()
 
 
 @pytest.mark.parametrize("kind", [Vxi11Server, HislipServer])
