@@ -46,6 +46,7 @@ class Driver(ABC):
     expansion_per_k = 0.0
     reference_c = 20.0
     _line_is_known = False
+    _unasked_number = ""
 
     def __init__(self, link: Link, options: Any) -> None:
         self.link = link
@@ -147,8 +148,9 @@ class Driver(ABC):
         asking = IdentityQuery(self.link, query, model, self.name)
         if self._line_is_known or not self.skips_chatter:
             return asking.ask()
-        self._line_is_known = True
-        return asking.ask_twice()
+        identity, self._unasked_number = asking.ask_twice()
+        self._line_is_known = not self._unasked_number
+        return identity
 
     def expect(self, query: str, wanted: str | float) -> None:
         """Read one setting back."""

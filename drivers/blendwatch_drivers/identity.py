@@ -10,6 +10,7 @@ _SOME_IDENTITY = re.compile(r"[A-Za-z][ -~]*,[ -~]*,[ -~]*")
 _LEADING_NOISE = re.compile(r"^(?:\xff[\xfb-\xfe].|[^ -~])+", re.DOTALL)
 # As in "SCPI>", "=>", "$ ", "cmd: ", or "OK" on a line of its own.
 _PROMPT = re.compile(r"[^,\n]{0,30}?>|[\w@~-]{0,30}[$#:](?=\s)|[A-Za-z]{2,10}(?=\n)", re.ASCII)
+_NUMBER_FIRST = re.compile(r"[+-]?\.?\d")
 
 
 class IdentityQuery:
@@ -28,11 +29,11 @@ class IdentityQuery:
         self._send()
         return self._next_identity()[0]
 
-    def ask_twice(self) -> str:
+    def ask_twice(self) -> tuple[str, str]:
         """The identity, once two replies agree, since a banner may name the model too.
 
         What lies between the two is the instrument's echo and prompt, which the link skips from
-        then on.
+        then on. Any other line there that could pass for a reading is returned too.
         """
         previous, answered_twice = self.ask(), False
         self._send()
@@ -49,7 +50,8 @@ class IdentityQuery:
             previous = identity
         if self._link.chatter is None and (prompt or lines != [identity]):
             self._link.chatter = Chatter(prompt.encode("latin-1"))
-        return _without(prompt, identity)
+        others = (_without(prompt, line) for line in lines[:-1] if not self._echo.search(line))
+        return _without(prompt, identity), next(filter(_NUMBER_FIRST.match, others), "")
 
     def _send(self) -> None:
         self._link.interrupt(self._query.encode("ascii") + self._link.write_ending)
@@ -62,10 +64,10 @@ class IdentityQuery:
             try:
                 line = self._link.read_line()
             except NoReply:
-                if stranger:
-                    raise self._wrong_instrument(stranger) from None
                 if self._link.swap_read_ending():
                     continue
+                if stranger:
+                    raise self._wrong_instrument(stranger) from None
                 raise
             lines = [*lines[:4], line]
             text = _LEADING_NOISE.sub("", self._echo.split(line)[-1]).strip()

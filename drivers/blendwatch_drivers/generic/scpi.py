@@ -81,6 +81,8 @@ class Scpi(ConfiguredDriver):
         elif self._asks and not options.identity:
             # With no reply to recognise, a late one can only be waited out.
             self.link.discard(quiet_s=self.link.timeout_s)
+        if self._asks and self._unasked_number:  # on a slow line it would pass for each reply
+            raise self.link.unasked(self._unasked_number.encode("latin-1"))
 
     def verify(self) -> None:
         for query, wanted in self.options.verify.items():

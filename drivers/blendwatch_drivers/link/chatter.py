@@ -38,4 +38,5 @@ class Chatter:
 
     def _opens(self, data: bytes, text: bytes) -> bool:
         ends_its_line = data[len(text) : len(text) + 1] in (b"", b"\r", b"\n")
-        return data.startswith(text) and (ends_its_line or text == self._prompt)
+        shares_a_line = text == self._prompt and not text[-1:].isdigit()  # "1" opens "15.2" too
+        return data.startswith(text) and (ends_its_line or shares_a_line)

@@ -141,6 +141,27 @@ def test_a_mark_of_over_range_is_not_taken_for_a_prompt(thermometer, line):
     wait_until(lambda: "unreadable reply '>100.0'" in outcome(instrument))
 
 
+def test_a_status_line_that_trails_each_reply_is_not_taken_for_a_reading(serve, closing):
+    def handler(connection):
+        for command in connection.makefile("rb"):
+            for line in (b"THERMO\r\n" if b"IDN" in command else b"20.5\r\n", b"0\r\n"):
+                time.sleep(0.01)
+                connection.sendall(line)
+
+    def thermometer(**options):
+        options |= {"query": "T", "identity": "THERMO"}
+        resource = serve(handler).serial_resource
+        return closing(Instrument("scpi", resource, options=options, timeout_s=30))
+
+    assert "sent '0' unasked" in str(outcome(thermometer()))
+    assert outcome(thermometer(prompt="0")) == 20.5
+
+
+def test_replies_that_end_in_cr_alone_may_follow_a_banner(thermometer):
+    instrument = thermometer(Line(SER2NET), b"20.5\r", itertools.repeat(b"THERMO\r"))
+    wait_until(lambda: outcome(instrument) == 20.5)
+
+
 def test_a_banner_that_names_the_model_lets_no_late_reading_in(thermometer):
     instrument = thermometer(Line(b"Port 1: THERMO\r\n33.3\r\n33.3\r\n"))
     assert wait_until(lambda: isinstance(value := outcome(instrument), float) and value) == 20.5

@@ -3,7 +3,7 @@ import itertools
 import pytest
 
 from blendwatch_drivers import LinkFault, check_resource
-from blendwatch_drivers.link import Link, canonical_address, check_backend
+from blendwatch_drivers.link import Chatter, Link, canonical_address, check_backend
 
 
 class Talker:
@@ -27,6 +27,12 @@ def test_bytes_that_trickle_in_do_not_extend_the_deadline(monkeypatch):
         Link(Talker(b"1"), timeout_s=10).query("READ?")
 
 
+def test_a_prompt_that_is_a_digit_is_not_cut_from_a_reading():
+    link = Link(Talker(b"15.2\n"), timeout_s=1)
+    link.chatter = Chatter(b"1")
+    assert link.query("READ?") == "15.2"
+
+
 def test_a_flood_is_cut_short():
     with pytest.raises(LinkFault, match="unreadable"):
         Link(Talker(b"1" * 1000), timeout_s=3600).query("READ?")
@@ -47,6 +53,7 @@ def test_input_from_before_a_command_is_not_its_reply_and_is_quoted_safely():
         "TCPIP::scope.example::INSTR",
         "ASRL/dev/serial/by-path/pci-0000:00:14.0-usb-0:1:1.0-port0::INSTR",
         "ASRLsocket://127.0.0.1:4001::INSTR",
+        "ASRLcp2110:///dev/hidraw0::INSTR",
         "USB0::0x2A8D::0x5101::MY1::INSTR",
         "GPIB0::17::INSTR",
         "TCPIP::gateway.example::gpib0,17::INSTR",
