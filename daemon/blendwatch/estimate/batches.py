@@ -19,6 +19,7 @@ MIXED_VARIANCE = (1.0 - ASSUMED_HEEL) / (1.0 + ASSUMED_HEEL)
 # renew the fuel with this time constant.
 _UNSEEN_RENEWAL_MS = 10 * DAY_MS
 _TICKET_WINDOW_MS = 6 * HOUR_MS
+_SAME_VOLUME_WINDOW_MS = DAY_MS
 
 
 class Batch(NamedTuple):
@@ -163,7 +164,8 @@ class Timeline:
         loads = self.loads.get(batch.start_ms)
         if not (mixing and loads):
             return Carried(heel.value, old, heel.variance, doubt, heel.news)
-        litres = max(sum(load.volume_l for load in loads), self._gauged_l(batch))
+        # Tickets never agree exactly with the gauge, but one of two may be missing.
+        litres = max(sum(load.volume_l for load in loads), 0.95 * self._gauged_l(batch))
         known, variance, news = old, old * old * heel.variance, heel.news
         index = old * mixing.to_index(heel.value)
         for load in loads:
@@ -181,9 +183,8 @@ class Timeline:
         return Carried(mixing.from_index(index / known), known, variance / known**2, doubt, news)
 
     def _gauged_l(self, batch: Batch) -> float:
-        """A little less than the gauge saw arrive, since a ticket never agrees exactly."""
         before, after = map(self._volume_l, (batch.level_before_mm, batch.level_after_mm))
-        return 0.0 if before is None or after is None else 0.95 * (after - before)
+        return 0.0 if before is None or after is None else after - before
 
     def delivery_of(self, load: Load, others: Sequence[Batch] = ()) -> Batch | None:
         time_ms = load.time_ms if load.delivery_ms is None else load.delivery_ms
@@ -194,7 +195,10 @@ class Timeline:
             return max(batch.start_ms - time_ms, time_ms - batch.end_ms, 0)
 
         nearest = min([*near, *others], key=distance_ms, default=None)
-        return nearest if nearest and distance_ms(nearest) <= _TICKET_WINDOW_MS else None
+        if nearest is None or distance_ms(nearest) <= _TICKET_WINDOW_MS:
+            return nearest
+        same_volume = abs(self._gauged_l(nearest) / load.volume_l - 1.0) <= 0.1
+        return nearest if same_volume and distance_ms(nearest) <= _SAME_VOLUME_WINDOW_MS else None
 
     def _may_have_missed(self, load: Load) -> bool:
         """Whether a delivery at the ticket's time could have escaped the gauge."""

@@ -111,3 +111,13 @@ def test_an_invalid_reading_makes_no_step_and_a_new_calibration_none_either(tank
     tank.sample(bx_percent=9.0)
     tank.run(3)
     assert tank.begun == []
+
+
+@pytest.mark.parametrize(("heel", "receipts"), [(0.4, [1]), (0.7, [])])
+def test_a_ticket_that_is_hours_out_is_matched_only_by_its_volume(tank_with, heel, receipts):
+    # 30,000 L, the ticket's volume, is 60 % of 9 m in this tank.
+    tank = tank_with("level", shape={"kind": "vertical", "diameter_mm": 2660})
+    tank.run(2)
+    tank.deliver(Fuel(), heel=heel, hours=16)
+    tank.ticket(tank.time_ms - HOUR_MS)
+    assert tracking.list_batches(tank.site, tank.db, "T1", 1)[0].receipts == receipts
