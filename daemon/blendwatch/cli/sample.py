@@ -253,5 +253,5 @@ def _print_report(name: str, report: list["Imported"], units: Units) -> None:
     print(f"Samples: {', '.join(f'{count} {fate}' for fate, count in counts.items())}.")
     if counts["refused"]:
         raise InputError("Mend the rows that were refused and import again: none counts twice.")
-    if counts["queried"]:
+    if counts["queried"] or any(row.record.above_range for row in report):
         raise typer.Exit(1)

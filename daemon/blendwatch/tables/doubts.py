@@ -40,15 +40,17 @@ class Doubts:
 
 
 def _may_be_fractions(layout: Layout, column: NumberColumn) -> bool:
-    """Whether no blend is above 1, in a column that is not known to be in per cent."""
+    """Whether a blend of 1 or less in this column may be a fraction, and not per cent."""
     if layout.choices.get("bx_percent", (None, ""))[1]:
         return False
+    if not layout.header.source.shows_percent:  # Any one cell may have been typed as `7.1%`.
+        return True
     for row in layout.first_rows:
         try:
             _, units, _ = column.written(row.cells)
             bx = column.read(row.cells, Fuel()) or 0
         except CellError:
             continue
-        if bx > 1 or (units is not column.unstated and layout.header.source.shows_percent):
+        if bx > 1 or units is not column.unstated:
             return False
     return True

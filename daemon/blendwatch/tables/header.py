@@ -7,18 +7,30 @@ from functools import cached_property
 from itertools import islice, takewhile, zip_longest
 
 from blendwatch.errors import InputError
-from blendwatch.tables.cells import quoted
-from blendwatch.tables.headings import Heading, best_match, parse_unit, text_field
+from blendwatch.tables.cells import phrases, quoted, words
+from blendwatch.tables.headings import LONGEST_HEADING, Heading, best_match, parse_unit, text_field
 from blendwatch.tables.numbers import is_placeholder
 from blendwatch.tables.options import find_choice
 from blendwatch.tables.rows import Row, Source
 from blendwatch.tables.schemas import Schema
 from blendwatch.tables.time_headings import time_heading
+from blendwatch.tables.units import TEMPERATURE
 
 MAX_TITLE_LINES = 100
 MAX_HEADER_ROWS = 5
 MAX_COLUMNS = 2000
-_MOST_CELLS_TRIED = 3000  # Of words. A file of prose is refused soon.
+MAX_HEADER_CHARACTERS = 50_000
+# Of words. A file of prose is refused soon.
+_MOST_CELLS_TRIED = 3000
+_MOST_CHARACTERS_TRIED = 2 * MAX_HEADER_CHARACTERS
+
+# Above a heading, these say that its column is not a measurement of the fuel.
+_NOT_THE_FUEL = phrases(
+    "ambient, air, room, outside, outdoor, external, weather, environment, environmental, cabinet, "
+    "enclosure, internal, board, battery, cjc, junction, setpoint, limit, limits, spec, "
+    "specification, min, max, ambiente, ambiental, aire, ar, exterior, limite, limites"
+)
+_BESIDE_THOSE = phrases("conditions, condiciones, condicoes, sensor, sensors, probe, data, cold")
 
 _VALUE = re.compile(r"""^[\s'"=<>+\u2212-]*[.,]?\d|\d:\d\d(?<![+-]\d\d:\d\d)""")
 _WORDS = re.compile(r"[^\W\d]")
@@ -104,7 +116,10 @@ def find_headers(
     """
     found = [each for source in sources if (each := _best_header(source, schema, named))]
     if not found:
-        raise InputError(f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines.")
+        raise InputError(
+            f"{sources[0].name}: has no table in its first {MAX_TITLE_LINES} lines, with a header "
+            f"of up to {MAX_HEADER_CHARACTERS:,} characters."
+        )
     # A file's separators compete. A workbook's sheets keep their order.
     best: dict[str, tuple[_Fit, Header]] = {}
     for fit, header in found:
@@ -130,16 +145,22 @@ def _best_header(
 ) -> tuple[_Fit, Header] | None:
     top = _top(source)
     best: tuple[_Fit, Header] | None = None
-    cells_tried = 0
+    cells_tried = characters_tried = 0
     for index, row in enumerate(top):
-        if cells_tried > _MOST_CELLS_TRIED:
+        if cells_tried > _MOST_CELLS_TRIED or characters_tried > _MOST_CHARACTERS_TRIED:
             break
         if row.line > MAX_TITLE_LINES + 1 or (
             best and best[0].complete and row.line > best[1].last_line
         ):
             break
-        header = _header_at(source, top, index, schema)
-        cells_tried += sum(bool(_WORDS.search(cell)) for each in header.headings for cell in each)
+        rows = _header_rows(top, index)
+        worded = [cell for each in rows for cell in each.cells if _WORDS.search(cell)]
+        characters = sum(min(len(cell), LONGEST_HEADING) for cell in worded)
+        cells_tried += len(worded)
+        characters_tried += characters
+        if characters > MAX_HEADER_CHARACTERS:
+            continue
+        header = _header_of(source, top[:index], rows, schema)
         fit = _fit(header, schema, named)
         # A title that has the header below it seems as good as that header.
         if best is None or fit > best[0] or (fit == best[0] and _is_title(best[1], header, schema)):
@@ -171,21 +192,45 @@ def _headless(source: Source, top: Sequence[Row], first: Header) -> Header:
     return Header(source, 0, first.line - 1, [("",)] * width)
 
 
-def _header_at(source: Source, top: Sequence[Row], index: int, schema: Schema) -> Header:
+def _header_rows(top: Sequence[Row], index: int) -> list[Row]:
     # A title with a date or a number in it does not run on into the header.
     is_title = holds_values([cell for cell in top[index].cells if not _WORDS.search(cell)])
     below = islice(top, index + 1, index + (1 if is_title else MAX_HEADER_ROWS))
-    rows = [top[index], *takewhile(lambda row: not holds_values(row.cells), below)]
+    return [top[index], *takewhile(lambda row: not holds_values(row.cells), below)]
+
+
+def _header_of(source: Source, titles: Sequence[Row], rows: list[Row], schema: Schema) -> Header:
     # A log that was started again at once repeats its header.
     distinct = [row for row in rows if row is rows[0] or row.cells != rows[0].cells]
     columns = zip_longest(*(row.cells for row in distinct), fillvalue="")
     headings = [tuple(cell.strip() for cell in column) for column in columns]
     while not any(headings[-1]):
         headings.pop()
-    if index and len(top[index - 1].cells) > 1:
-        above = top[index - 1].cells + [""] * len(headings)
+    if len(distinct) > 1:
+        headings = list(_with_group_labels(headings, [each[0] for each in headings], schema))
+    if titles and len(titles[-1].cells) > 1:
+        above = titles[-1].cells + [""] * len(headings)
         headings = [_with_unit_above(*pair, schema) for pair in zip(headings, above, strict=False)]
-    return Header(source, rows[0].line, rows[-1].line, headings, top[:index], rows)
+        if not holds_values(above):
+            headings = list(_with_group_labels(headings, above, schema))
+    return Header(source, rows[0].line, rows[-1].line, headings, titles, rows)
+
+
+def _with_group_labels(
+    headings: Sequence[Heading], above: Sequence[str], schema: Schema
+) -> Iterator[Heading]:
+    """`Temp (C)` under `Ambient` is `Ambient Temp (C)`. A merged label runs on to the right."""
+    label = ""
+    for heading, cell in zip(headings, above, strict=False):
+        if cell.strip():
+            said = {word for word in words(cell[:LONGEST_HEADING]) if not word.isdigit()}
+            telling = said.difference(_BESIDE_THOSE)
+            label = cell.strip() if telling and telling.issubset(_NOT_THE_FUEL) else ""
+        match = best_match(heading, schema) if label and label != heading[0] else None
+        if match and (cell.strip() or match.field.dimension is TEMPERATURE):
+            yield (f"{label} {heading[0]}".strip(), *heading[1:])
+        else:
+            yield heading
 
 
 def _with_unit_above(heading: Heading, above: str, schema: Schema) -> Heading:

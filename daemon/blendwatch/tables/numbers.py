@@ -18,9 +18,8 @@ _NO_RESULT = phrases(
     "nd, not detected, not determined, not tested, nt, nr, bdl, bql, loq, lod, lq, ld, pending, "
     "no detectado, no determinado, pendiente, nao detectado, nao determinado, pendente"
 )
-_BOUND = re.compile(
-    r"[<>\u2264\u2265]|(less|more|greater) than|(menor|mayor|maior|inferior) ", re.I
-)
+_ABOVE = re.compile(r"[>\u2265]|(more|greater) than|(mayor|maior|superior) ", re.I)
+_BOUND = re.compile(rf"{_ABOVE.pattern}|[<\u2264]|less than|(menor|inferior) ", re.I)
 _BLEND_NAME = re.compile(r"B[ -]?(?=\d)", re.IGNORECASE)
 _FEET_AND_INCHES = re.compile(
     r"(?:(\d{1,3}) ?(?:'|ft|feet)[ -]*)?(\d{1,4}(?:\.\d{1,4})?(?![\d/]))?[ -]*(\d\d?/[1-9]\d?)? ?"
@@ -34,6 +33,10 @@ _ANY_FUEL = Fuel()
 
 class NoResultError(CellError):
     """A cell says that there is no number, as `<0.05` and `N.D.` do. Its row is still good."""
+
+
+class AboveRangeError(NoResultError):
+    """A cell says that the result is too high to be measured, as `>20` does."""
 
 
 def is_blank(cell: str) -> bool:
@@ -143,6 +146,8 @@ class NumberColumn:
             text = text.strip()[name.end() :].removesuffix("%") + "%"
         if numeral := split_number(text):
             return numeral
+        if _ABOVE.match(tidy(text[:20])):
+            raise AboveRangeError(f"{quoted(text)} is not a measured value")
         if _BOUND.match(tidy(text[:20])) or is_placeholder(text):
             raise NoResultError(f"{quoted(text)} is not a measured value")
         raise CellError(f"{quoted(text)} is not a number")

@@ -26,9 +26,9 @@ class UnpackedSheet:
 
     cells_can_shift = False
     separator = ""
-    shows_percent = False
 
-    def __init__(self, path: Path, file_name: str, title: str, visible: bool) -> None:
+    def __init__(self, path: Path, file_name: str, title: str, visible: bool, form: str) -> None:
+        self.shows_percent = form in ("ods", "strict xlsx")
         self.name = f"{file_name}[{title}]"
         self.title = title
         self.visible = visible
@@ -61,6 +61,6 @@ def open_sheets(path: Path, name: str, form: str) -> Iterator[list[UnpackedSheet
                 f"{MAX_MEMORY_MB} MB or {MAX_CPU_SECONDS} s. Save it again as xlsx or CSV."
             )
         yield [
-            UnpackedSheet(Path(folder, str(index)), name, title, visible)
+            UnpackedSheet(Path(folder, str(index)), name, title, visible, form)
             for index, (title, visible) in enumerate(json.loads(done.stdout))
         ]

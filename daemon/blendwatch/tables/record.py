@@ -21,6 +21,7 @@ class Record:
     withdrawn: bool = False
     doubt: str | None = None  # Why a person should look at it before it is used.
     remarks: tuple[str, ...] = ()  # On cells that were left out.
+    above_range: bool = False  # One of those was a result such as `>20`.
     problem: str | None = None  # Why the row cannot be used.
 
     def published(self) -> dict[str, object]:

@@ -9,7 +9,7 @@ from blendwatch.tables.doubts import Doubts
 from blendwatch.tables.joined import is_header_again
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.number_choice import NumberChooser
-from blendwatch.tables.numbers import NoResultError
+from blendwatch.tables.numbers import AboveRangeError, NoResultError
 from blendwatch.tables.record import Block, Record
 from blendwatch.tables.rows import Row
 from blendwatch.tables.schemas import UNCERTAINTY_OF
@@ -169,7 +169,13 @@ class Table:
                     record.remarks += (f"{name}: a second result, {value:g}, is left out.",)
             except CellError as error:
                 no_result = isinstance(error, NoResultError) and not self._schema.is_log
-                if no_result or column.field.expendable:
+                if no_result and isinstance(error, AboveRangeError):
+                    record.above_range = True
+                    record.remarks += (
+                        f"{name}: {error}, and is left out. THE FUEL MAY BE OFF SPEC, and no alarm "
+                        "will say so. If the figure is outside the limits, enter it as the result.",
+                    )
+                elif no_result or column.field.expendable:
                     record.remarks += (f"{name}: {error}, and is left out.",)
                 else:
                     problems.append(f"{name}: {error}")

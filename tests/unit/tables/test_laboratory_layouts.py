@@ -160,7 +160,8 @@ def test_a_result_that_is_no_number_costs_only_its_own_cell(understand, cell):
     content = sample_with("FAME\tFAME uncertainty\tDensity", f"{cell}\t0.1\t836.4")
     [record], _ = understand(SAMPLES, content)
     assert (record.problem, record.values) == (None, {"density_15c_kg_m3": 836.4})
-    assert record.remarks == (f"bx_percent: {cell!r} is not a measured value, and is left out.",)
+    [remark] = record.remarks
+    assert remark.startswith(f"bx_percent: {cell!r} is not a measured value, and is left out.")
 
 
 def test_a_long_table_keeps_samples_retests_signs_and_uncertainties_apart(understand):

@@ -27,10 +27,11 @@ def zipped(parts):
     return file.getvalue()
 
 
-def strict_xlsx(stray_cell=None):
+def strict_xlsx(stray_cell=None, bx=6.8, shown="General"):
     book = openpyxl.Workbook(iso_dates=True)
-    for row in ([], [], [None, *LABELS], [None, date(2026, 4, 21), time(11, 45), 6.8, 5]):
+    for row in ([], [], [None, *LABELS], [None, date(2026, 4, 21), time(11, 45), bx, 5]):
         book.active.append(row)
+    book.active["D4"].number_format = shown
     if stray_cell:
         book.active[stray_cell] = 1
     book.save(file := io.BytesIO())
@@ -78,9 +79,14 @@ def test_each_format_gives_the_same_sample(understand, make):
     assert (record.values, record.doubt) == ({"bx_percent": 6.8, "cloud_point_c": -15}, None)
 
 
-def test_a_per_cent_format_that_cannot_be_seen_leaves_a_doubt(understand):
-    [record], _ = understand(SAMPLES, ods("percentage", 0.068))
-    assert "0.068 may mean 6.8 %" in record.doubt
+def test_a_cell_that_shows_per_cent_is_read_as_it_shows(understand):
+    for workbook in (
+        ods("percentage", 0.068),
+        strict_xlsx(bx=0.068, shown="0.0%"),
+        strict_xlsx(bx=6.8, shown='0.0"%"'),
+    ):
+        [record], _ = understand(SAMPLES, workbook)
+        assert (record.values["bx_percent"], record.doubt) == (6.8, None)
 
 
 def test_a_stray_cell_that_would_take_all_memory_is_refused(understand):
