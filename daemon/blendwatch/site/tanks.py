@@ -9,7 +9,8 @@ from blendwatch.site.base import check_known, context
 from blendwatch.site.fuels import Alcohol
 from blendwatch.site.limits import TankLimits
 from blendwatch.site.sensors import TankSensors
-from blendwatch.site.shapes import Shape, Strapping
+from blendwatch.site.shapes import Shape
+from blendwatch.site.strapping import Strapping
 
 
 def _known_fuel(name: str, info: ValidationInfo) -> str:
