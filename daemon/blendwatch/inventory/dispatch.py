@@ -1,9 +1,10 @@
 """The fuel that left a tank in a period: how much in each verdict, and its mean blend by volume."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from itertools import chain, islice
+from operator import attrgetter
 
 from blendwatch.store.rollups import SLOT_MS
 from blendwatch.store.trends import Bucket
@@ -39,13 +40,13 @@ class Outflow:
         """The mean of the uncertainties: a calibration's error does not average away."""
         return self._uncertainty_sum / self.with_blend_l if self.with_blend_l else None
 
-    def add(self, volume_l: float, quarter: Bucket) -> None:
+    def add(self, volume_l: float, quarter: Bucket, judgement_s: Mapping[str, float]) -> None:
         """Shares out what left during a quarter hour by how long each verdict stood."""
         covered_s = sum(quarter.verdict_s.values())
         if not covered_s:
             self.by_verdict_l["unknown"] += volume_l
             return
-        for verdict, seconds in quarter.judgement_s.items():
+        for verdict, seconds in judgement_s.items():
             self.by_verdict_l[verdict] += volume_l * seconds / covered_s
         if bx := quarter.values.get("bx_percent"):
             measured_l = volume_l * quarter.measured_s / covered_s
@@ -54,7 +55,10 @@ class Outflow:
             self._uncertainty_sum += measured_l * quarter.values["bx_uncertainty_percent"].mean
 
 
-def outflow_of(quarters: Iterable[Bucket]) -> Outflow | None:
+def outflow_of(
+    quarters: Iterable[Bucket],
+    judgement_s: Callable[[Bucket], Mapping[str, float]] = attrgetter("judgement_s"),
+) -> Outflow | None:
     """From a tank's quarter hours, which outlive single readings. None if they have no volumes.
 
     It counts each new low since the last real rise, so that no wobble is counted twice.
@@ -74,7 +78,7 @@ def outflow_of(quarters: Iterable[Bucket]) -> Outflow | None:
             left.by_verdict_l["unknown"] += lowest_l - high_l
             lowest_l = high_l
         if not (rising and high_l > lowest_l):
-            left.add(max(0.0, lowest_l - low_l), quarter)
+            left.add(max(0.0, lowest_l - low_l), quarter, judgement_s(quarter))
             rising = high_l > lowest_l * (1 + _LEAST_RISE)
         lowest_l = high_l if rising else min(lowest_l, low_l)
         previous = quarter

@@ -76,6 +76,20 @@ def test_a_tank_too_uncertain_to_judge_is_no_near_pass(site, db):
     ) in words(report(site, db, [], DAY, at(100)))
 
 
+def test_each_reading_is_judged_by_its_own_uncertainty_as_on_the_overview(site, db):
+    # One reading in three is too uncertain, and that makes every quarter hour's mean so.
+    store(
+        db,
+        [
+            reading(time_ms, 6.9, "conditional_pass", covers_s=300, bx_uncertainty_percent=u)
+            for time_ms, u in zip(range(at(0), at(3), 300_000), [0.3, 9.0, 0.3] * 12, strict=True)
+        ],
+    )
+    said = words(report(site, db, [], DAY, at(100)))
+    assert "Conditional pass 2 h" in said
+    assert "Too uncertain to judge 1 h" in said
+
+
 def test_faults_of_its_own_instruments_and_of_the_store_are_in_the_summary(site, db):
     def fault(subject, kind, first, end):
         risen = lifecycle.raised(Alarm(subject, kind), "critical", "It is down.", at(first))
