@@ -9,7 +9,9 @@ from playwright.sync_api import expect
 from blendwatch.site import load_site
 from blendwatch.times import DAY_MS, HOUR_MS, now, rfc3339
 from support.browser import PHONE, chromium, open_page, overflows_sideways
+from support.history import reading, store
 from support.recording import Recording, write_site
+from support.stock import store_delivery
 from support.web import StillDepot
 
 MARKUP = "<img src=x><b>&amp;"
@@ -116,3 +118,29 @@ def test_a_laboratorys_file_is_previewed_corrected_and_entered(tmp_path, browser
         assert (newest["bx_percent"], newest["by"]) == (4.55, "qa")
         assert not overflows_sideways(page)
         assert faults == []
+
+
+def test_one_click_leads_from_an_empty_period_to_the_latest_recorded_one(tmp_path, browser):
+    first_ms = (now().wall_ms // DAY_MS - 200) * DAY_MS
+    days = [rfc3339(first_ms + count * DAY_MS)[:10] for count in (0, 2)]
+    offer = {"role": "button", "name": "Show the latest recorded period"}
+    with StillDepot(tmp_path) as depot:
+        assert depot.serve().ask("latest-period").json is None
+        recorded = range(first_ms, first_ms + 3 * DAY_MS, HOUR_MS)
+        dead = reading(now().wall_ms - 1000, None, "unknown")
+        store(depot.db, [*(reading(time_ms, covers_s=3600) for time_ms in recorded), dead])
+        store_delivery(depot.db, (20_000, 7.0), (50_000, 7.0), first_ms + DAY_MS)
+        assert depot.ask(f"latest-period?start={days[1]}").json is None
+
+        page, faults = open_page(browser, f"{depot.server.url}/#/tank/T1")
+        page.get_by_role(**offer).click()
+        expect(page.locator(".trend .caption strong")).to_contain_text(f"{days[0]} 00:00 to")
+        for name, shown in (("Deliveries", "All (1)"), ("Reports", "Download report")):
+            page.get_by_role("link", name=name, exact=True).click()
+            expect(page.get_by_role("heading", name=name, exact=True)).to_be_visible()
+            page.get_by_role(**offer).click()
+            expect(page.get_by_role("button", name=shown)).to_be_visible()
+            expect(page.get_by_role(**offer)).to_have_count(0)
+            expect(page.get_by_label("First day").last).to_have_value(days[0])
+            expect(page.get_by_label("Last day").last).to_have_value(days[1])
+        assert not faults

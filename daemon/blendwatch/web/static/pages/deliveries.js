@@ -9,6 +9,7 @@ import { deliveryTable, supplierTable, ticketTable } from "../deliveries/tables.
 import { get } from "../lib/api.js";
 import { h, render } from "../lib/dom.js";
 import { choice, field } from "../lib/forms.js";
+import { latestPeriodOffer } from "../lib/latest-period.js";
 import { mayAct } from "../lib/live.js";
 import { button, panel, quiet } from "../lib/parts.js";
 import { refreshing, tanksById } from "../lib/records.js";
@@ -56,7 +57,14 @@ export function deliveriesPage(page, tankId = "") {
     /** @type {Reconciliation} */
     const found = await get("deliveries", { tank: tank.value, start: start.value, end: last });
     const unmatched = found.unmatched_receipts;
+    const offer =
+      found.total === 0 &&
+      (await latestPeriodOffer(tank.value, start.value, ({ firstDay, lastDay }) => {
+        [start.value, end.value] = [firstDay, lastDay];
+        update();
+      }));
     return [
+      offer,
       panel(
         "Suppliers",
         supplierTable(found.suppliers),

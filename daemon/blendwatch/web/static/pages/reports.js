@@ -1,6 +1,7 @@
 import { address, get } from "../lib/api.js";
 import { h } from "../lib/dom.js";
 import { choice, field, form, submitButton } from "../lib/forms.js";
+import { offerAboveForms } from "../lib/latest-period.js";
 import { panel, quiet } from "../lib/parts.js";
 import { tanksById } from "../lib/records.js";
 import { localDay, now } from "../lib/time.js";
@@ -37,7 +38,9 @@ export function reportsPage(page, tankId) {
     quiet("The records themselves, for a spreadsheet. Summaries go back further than readings."),
     form(fields, submitButton("Download data"), (values) => download("export", values)),
   );
-  page.append(h("h1", {}, "Reports"), h("div", { class: "columns" }, report, data));
+  const forms = h("div", { class: "columns" }, report, data);
+  page.append(h("h1", {}, "Reports"), forms);
+  offerAboveForms(forms);
 }
 
 function scope(tankId) {

@@ -2,6 +2,7 @@
 
 import { get } from "../lib/api.js";
 import { h, render } from "../lib/dom.js";
+import { latestPeriodOffer } from "../lib/latest-period.js";
 import { loader } from "../lib/loader.js";
 import { quiet } from "../lib/parts.js";
 import { duration, localMinutes, now } from "../lib/time.js";
@@ -49,7 +50,9 @@ export function trendPanel(id, leaving) {
     if (!dragging) await library.react(chart, data, layout, CONFIG);
     if (first) chart.on?.("plotly_relayout", zoomed);
     chart.classList.remove("waiting");
-    return describe(history);
+    if (history.points.some((point) => point.measured_s)) return describe(history);
+    const show = ({ startMs, endMs }) => choose(endMs - startMs, endMs);
+    return [describe(history), await latestPeriodOffer(id, range.start, show)];
   });
 
   function update(current, version) {
