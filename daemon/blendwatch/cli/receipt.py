@@ -172,7 +172,7 @@ def withdraw(
     from blendwatch.inventory import withdraw_receipt
 
     with site_and_store(site_file, None) as (site, db):
-        receipt = withdraw_receipt(db, receipt_id, author(by), now().wall_ms, reason)
+        receipt = withdraw_receipt(site, db, receipt_id, author(by), now().wall_ms, reason)
     _raise_alarms(site)
     message = f"Receipt {receipt.id} is withdrawn."
     if as_json:
@@ -225,7 +225,7 @@ def match(
         raise InputError("--delivery must be a delivery's id, or `none`.")
     delivery_id = int(delivery) if delivery.isdecimal() else None
     with site_and_store(site_file, None) as (site, db):
-        receipt = match_receipt(db, receipt_id, delivery_id, author(by), now().wall_ms, note)
+        receipt = match_receipt(site, db, receipt_id, delivery_id, author(by), now().wall_ms, note)
         print_match(site, db, receipt)
     _raise_alarms(site)
 

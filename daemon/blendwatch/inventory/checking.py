@@ -5,7 +5,8 @@ from dataclasses import dataclass, fields
 from math import hypot
 from typing import NamedTuple
 
-from blendwatch.inventory.loads import LEAST_SHARE, Figure, Load, load_of
+from blendwatch.inventory.draws import weigh_draw
+from blendwatch.inventory.loads import LEAST_SHARE, Figure, GaugedLoad, gauged_load
 from blendwatch.site.alarms import AlarmSettings
 from blendwatch.store.deliveries import Change, Contents, Delivery, Gauging
 from blendwatch.store.receipts import Receipt, Ticket
@@ -27,12 +28,14 @@ class CheckedDelivery:
     """A gauged delivery, its load, and how that stands to its tickets."""
 
     delivery: Delivery
-    load: Load
+    load: GaugedLoad
     receipts: tuple[Receipt, ...]
     ticket: Ticket | None  # The receipts' tickets as one.
     volume_difference_l: float | None  # Gauged less ticket, at 15 C where both give that.
     findings: dict[str, str]  # A sentence for each kind of alarm that it gives cause for.
     notes: tuple[str, ...]  # What cannot be told, and why.
+    outlet_shut: bool | None = None  # What its volume shows, if it can tell.
+    draw_in_doubt: bool = False  # Whether our own draw may be part of the difference in volume.
 
     @property
     def bx_difference_percent(self) -> float | None:
@@ -96,7 +99,7 @@ def rounded(value: float | None, decimals: int) -> float | None:
 
 DELIVERY_FIELDS = tuple(
     CheckedDelivery(
-        Delivery(0, "", 0, 0, Gauging(Contents())), Load(), (), None, None, {}, ()
+        Delivery(0, "", 0, 0, Gauging(Contents())), GaugedLoad(), (), None, None, {}, ()
     ).published()
 )
 
@@ -104,15 +107,23 @@ DELIVERY_FIELDS = tuple(
 class _VolumeCheck(NamedTuple):
     difference_l: float | None = None
     finding: str | None = None
+    outlet_shut: bool | None = None
+    draw_in_doubt: bool = False
 
 
 def check_delivery(
-    delivery: Delivery, receipts: Sequence[Receipt], settings: AlarmSettings, units: Units
+    delivery: Delivery,
+    receipts: Sequence[Receipt],
+    settings: AlarmSettings,
+    units: Units,
+    usually_shut: bool | None = None,
 ) -> CheckedDelivery:
-    load, ticket = load_of(delivery), _as_one(receipts)
+    """`usually_shut` is what earlier loads have shown of the tank's outlet during a delivery."""
+    load, ticket = gauged_load(delivery), _as_one(receipts)
     volume, blend, tolerance = _VolumeCheck(), None, settings.receipt_bx_tolerance_percent
     if ticket and delivery.gauging.settled_ms is not None:
-        volume = _check_volume(delivery, load, ticket, settings.receipt_variance_percent, units)
+        variance_percent = settings.receipt_variance_percent
+        volume = _check_volume(delivery, load, ticket, variance_percent, units, usually_shut)
         blend = _blend_finding(load, ticket, tolerance)
     vague = not blend and _is_vague(load.bx)
     notes = tuple(_notes(delivery, load, vague, units))
@@ -122,7 +133,15 @@ def check_delivery(
         blend = _bound_finding(delivery.gauging.bx, ticket, tolerance)
     found = {kind: text for kind, text in ((OFF_SPEC, blend), (VARIANCE, volume.finding)) if text}
     return CheckedDelivery(
-        delivery, load, tuple(receipts), ticket, volume.difference_l, found, notes
+        delivery,
+        load,
+        tuple(receipts),
+        ticket,
+        volume.difference_l,
+        found,
+        notes,
+        volume.outlet_shut,
+        volume.draw_in_doubt,
     )
 
 
@@ -158,7 +177,12 @@ def _as_one(receipts: Sequence[Receipt]) -> Ticket | None:
 
 
 def _check_volume(
-    delivery: Delivery, load: Load, ticket: Ticket, variance_percent: float, units: Units
+    delivery: Delivery,
+    load: GaugedLoad,
+    ticket: Ticket,
+    variance_percent: float,
+    units: Units,
+    usually_shut: bool | None,
 ) -> _VolumeCheck:
     if load.volume_l is None:
         return _VolumeCheck()
@@ -171,19 +195,22 @@ def _check_volume(
     uncertainty_l = hypot(uncertainty_l, load.volume_uncertainty_l)
     difference_l = gauged_l - claimed_l
     allowed_l = max(variance_percent / 100 * claimed_l, uncertainty_l)
-    unknown_draw = delivery.gauging.unread and not delivery.draw
-    short = difference_l < -allowed_l - load.drawn_up_to_l and not unknown_draw
+    draw = weigh_draw(delivery, -difference_l, allowed_l, usually_shut)
+    short = difference_l < -allowed_l and not draw.explains
     if not short and difference_l <= allowed_l:
-        return _VolumeCheck(difference_l)
+        return _VolumeCheck(difference_l, None, draw.outlet_shut, draw.in_doubt)
+    advice = " If fuel left meanwhile, declare how much." if short and load.drawn_up_to_l else ""
     return _VolumeCheck(
         difference_l,
         f"The load's {units.label(what)} is {unit.text(gauged_l, uncertainty_l)}, and "
         f"{_papers(ticket)} says {unit.text(claimed_l)}: "
-        f"{abs(100 * difference_l / claimed_l):.1f} % {'short' if short else 'over'}.",
+        f"{abs(100 * difference_l / claimed_l):.1f} % {'short' if short else 'over'}.{advice}",
+        draw.outlet_shut,
+        draw.in_doubt,
     )
 
 
-def _blend_finding(load: Load, ticket: Ticket, tolerance_percent: float) -> str | None:
+def _blend_finding(load: GaugedLoad, ticket: Ticket, tolerance_percent: float) -> str | None:
     if load.bx is None or ticket.bx_percent is None:
         return None
     bx, uncertainty = load.bx
@@ -215,7 +242,7 @@ def _papers(ticket: Ticket) -> str:
     return f"{name} from {ticket.supplier}" if ticket.supplier else name
 
 
-def _notes(delivery: Delivery, load: Load, vague: bool, units: Units) -> Iterator[str]:
+def _notes(delivery: Delivery, load: GaugedLoad, vague: bool, units: Units) -> Iterator[str]:
     gauging = delivery.gauging
     if gauging.settled_ms is None:
         yield "The tank is still filling or settling, so the load has not been checked."

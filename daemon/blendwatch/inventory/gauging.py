@@ -1,7 +1,7 @@
 """Records a delivery that a tank's tracker has found, with the tank's contents on either side."""
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from math import hypot
 from typing import NamedTuple
 
@@ -23,6 +23,7 @@ _EXPANSION_PER_K = 8.5e-4
 _WATCHED_MS = HOUR_MS  # For how long before and after a delivery a draw is looked for.
 _LONGEST_GAP_MS = HOUR_MS
 _GAP_INTERVALS = 2.5
+_IN_THE_HEEL_MS = 7 * DAY_MS  # For how long a load is taken to bear on the loads after it.
 
 
 class _Level(NamedTuple):
@@ -47,10 +48,11 @@ def rebalance(site: Site, db: Database, receipt: Receipt) -> None:
     """Works out afresh the loads whose Bx this ticket's density may correct, or did correct."""
     if receipt.tank not in site.tanks:
         return
-    for time_ms in {receipt.time_ms, receipt.delivery_ms or receipt.time_ms}:
-        for each in deliveries.between(db, receipt.tank, time_ms - DAY_MS, time_ms + DAY_MS):
-            if each.gauging.settled_ms is not None:
-                _save_balanced(site, db, each.tank, each.start_ms, each.time_ms, each.gauging)
+    times_ms = (receipt.time_ms, receipt.delivery_ms or receipt.time_ms)
+    around = (min(times_ms) - DAY_MS, max(times_ms) + _IN_THE_HEEL_MS)
+    for each in deliveries.between(db, receipt.tank, *around):
+        if each.gauging.settled_ms is not None:
+            _save_balanced(site, db, each.tank, each.start_ms, each.time_ms, each.gauging)
 
 
 def _save_balanced(
@@ -82,17 +84,28 @@ def _gauge(tank: Tank, db: Database, tank_id: str, batch: Batch) -> Gauging | No
         for reading in readings.between(db, tank_id, *around)
         if reading.estimate.level_mm is not None
     ]
-    draw_l_ms = max(
+    draws_l_ms = (
         _draw_l_ms(tank, [each for each in levels if each.time_ms <= batch.start_ms]),
         _draw_l_ms(tank, [each for each in levels if each.time_ms >= batch.end_ms]),
     )
     during = [each for each in levels if batch.start_ms <= each.time_ms <= batch.end_ms]
+    lasted_ms = (batch.end_ms - batch.start_ms) * tank.drawn_while_filling
+    steps_ms = [later.time_ms - earlier.time_ms for earlier, later in pairwise(during)] or [0]
+    most_l = round(max(draws_l_ms) * lasted_ms)
+    at_ends_l = round(draws_l_ms[0] * steps_ms[0] + draws_l_ms[1] * steps_ms[-1])
+    highest_mm = accumulate((each.level_mm for each in during), max)
     settled_c = plausible_temperature_c(_estimate_at(db, tank_id, batch.settled_ms))
     return Gauging(
         before=_contents(tank, before),
         after=_contents(tank, after, settled_c),
         settled_ms=batch.settled_ms,
-        drawn_up_to_l=round(draw_l_ms * (batch.end_ms - batch.start_ms) * tank.drawn_while_filling),
+        drawn_up_to_l=most_l,
+        drawn_through_l=round(min(filter(None, draws_l_ms), default=0) * lasted_ms),
+        drawn_at_ends_l=min(at_ends_l, most_l),
+        fell=any(
+            top_mm - each.level_mm > 2 * _LEVEL_UNCERTAINTY_MM
+            for top_mm, each in zip(highest_mm, during, strict=True)
+        ),
         unread=any(
             later.time_ms - earlier.time_ms
             > max(_LONGEST_GAP_MS, _GAP_INTERVALS * 1000 * later.interval_s)

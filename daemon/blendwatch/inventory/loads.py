@@ -22,7 +22,7 @@ class Figure(NamedTuple):
     uncertainty: float
 
 
-class Load(NamedTuple):
+class GaugedLoad(NamedTuple):
     """What came into the tank. None stands for a figure that the balance cannot give."""
 
     volume_l: float | None = None
@@ -34,11 +34,11 @@ class Load(NamedTuple):
     density_15c: Figure | None = None
 
 
-def load_of(delivery: Delivery) -> Load:
+def gauged_load(delivery: Delivery) -> GaugedLoad:
     gauging = delivery.gauging
     before, after = gauging.before, gauging.after
     if before.volume_l is None or after.volume_l is None or after.volume_l <= before.volume_l:
-        return Load()
+        return GaugedLoad()
     drawn_l = delivery.draw.volume_l if delivery.draw else 0.0
     heel_l, full_l, standard_l = before.volume_l, after.volume_l, None
     volume_l = full_l - heel_l + drawn_l
@@ -52,7 +52,7 @@ def load_of(delivery: Delivery) -> Load:
         _TABLE_UNCERTAINTY * volume_l,
     )
     undeclared_l = 0.0 if delivery.draw else gauging.drawn_up_to_l
-    load = Load(volume_l, standard_l, uncertainty_l, undeclared_l, 1 - heel_l / full_l)
+    load = GaugedLoad(volume_l, standard_l, uncertainty_l, undeclared_l, 1 - heel_l / full_l)
     if 1 - heel_l / full_l < LEAST_SHARE or (gauging.unread and not delivery.draw):
         return load
 

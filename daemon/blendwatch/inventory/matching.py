@@ -6,8 +6,10 @@ from dataclasses import replace
 
 from blendwatch.calibration.results import check_range, check_text
 from blendwatch.errors import InputError
-from blendwatch.inventory.loads import load_of
+from blendwatch.inventory.gauging import rebalance
+from blendwatch.inventory.loads import gauged_load
 from blendwatch.inventory.receipts import TICKET_RANGES, known_receipt
+from blendwatch.site import Site
 from blendwatch.store import Database, deliveries, receipts
 from blendwatch.store.deliveries import Delivery, Draw
 from blendwatch.store.receipts import Declaration, Receipt
@@ -25,7 +27,7 @@ def match_receipts(
 ) -> dict[int, list[Receipt]]:
     """The receipts of each of one tank's deliveries, by its id. `gauged` is in order of time."""
     matched: dict[int, list[Receipt]] = {delivery.id: [] for delivery in gauged}
-    volumes_l = {delivery.id: load_of(delivery).volume_l for delivery in gauged}
+    volumes_l = {delivery.id: gauged_load(delivery).volume_l for delivery in gauged}
     ends_ms = [delivery.time_ms for delivery in gauged]
     candidates = []
     for receipt in standing:
@@ -70,6 +72,7 @@ def _fits(receipt: Receipt, gap_ms: int, gauged_l: float | None, taken: list[Rec
 
 
 def match_receipt(
+    site: Site,
     db: Database,
     receipt_id: int,
     delivery_id: int | None,
@@ -97,7 +100,10 @@ def match_receipt(
             )
     with db.transaction() as transaction:
         receipts.insert_match(transaction, receipt_id, delivery_id, Declaration(now_ms, by, note))
-    return known_receipt(db, receipt_id)
+    rematched = known_receipt(db, receipt_id)
+    for each in (receipt, rematched):  # The load that it has left, and the one that it has joined.
+        rebalance(site, db, each)
+    return rematched
 
 
 def declare_drawn(

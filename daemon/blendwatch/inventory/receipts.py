@@ -133,14 +133,16 @@ def _volume_query(site: Site, receipt: Receipt) -> str | None:
 
 
 def withdraw_receipt(
-    db: Database, number: int, by: str, now_ms: int, reason: str | None = None
+    site: Site, db: Database, number: int, by: str, now_ms: int, reason: str | None = None
 ) -> Receipt:
     """Takes a receipt out of use. It stays on record."""
     check_text("reason", reason)
-    if known_receipt(db, number).status == "withdrawn":
+    receipt = known_receipt(db, number)
+    if receipt.status == "withdrawn":
         raise InputError(f"Receipt {number} is withdrawn already.")
     with db.transaction() as transaction:
         receipts.insert_withdrawal(transaction, number, now_ms, by, reason)
+    rebalance(site, db, receipt)
     return known_receipt(db, number)
 
 

@@ -1,15 +1,19 @@
 """A period's deliveries and receipts, set against each other."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 from blendwatch.inventory.checking import CheckedDelivery, check_delivery
+from blendwatch.inventory.draws import HABIT_MS, is_usually_shut
 from blendwatch.inventory.matching import FARTHEST_MATCH_MS, match_receipts
 from blendwatch.inventory.suppliers import SupplierSummary, supplier_summaries
 from blendwatch.site import Site
+from blendwatch.site.alarms import AlarmSettings
 from blendwatch.store import Database, deliveries, receipts
+from blendwatch.store.deliveries import Delivery
 from blendwatch.store.receipts import ALL_TIME_MS, Receipt
 from blendwatch.times import DAY_MS
+from blendwatch.units import Units
 
 # Records this far outside a period can bear on a match within it.
 _MARGIN_MS = FARTHEST_MATCH_MS + 3 * DAY_MS
@@ -47,18 +51,16 @@ def reconcile(
     found = Reconciliation([], [])
     if not db.exists():
         return found
-    around = (start_ms - _MARGIN_MS, end_ms + _MARGIN_MS)
+    around = (start_ms - HABIT_MS - _MARGIN_MS, end_ms + _MARGIN_MS)
     for tank_id in site.tanks if tanks is None else tanks:
         tank = site.tanks.get(tank_id)
         settings = site.alarms.changed_by(tank.alarms) if tank else site.alarms
         gauged = deliveries.between(db, tank_id, *around)
         standing = receipts.standing(db, tank_id, *around)
         matched = match_receipts(gauged, standing)
-        found.deliveries.extend(
-            check_delivery(delivery, matched[delivery.id], settings, site.units)
-            for delivery in gauged
-            if start_ms <= delivery.time_ms < end_ms
-        )
+        wanted = (each for each in gauged if start_ms - HABIT_MS <= each.time_ms < end_ms)
+        checked = _checked_in_turn(wanted, matched, settings, site.units)
+        found.deliveries.extend(each for each in checked if each.delivery.time_ms >= start_ms)
         placed = {receipt.id for each in matched.values() for receipt in each}
         found.unmatched.extend(
             receipt
@@ -68,6 +70,21 @@ def reconcile(
     found.deliveries.sort(key=lambda each: (each.delivery.time_ms, each.delivery.id))
     found.unmatched.sort(key=lambda receipt: (receipt.time_ms, receipt.id))
     return found
+
+
+def _checked_in_turn(
+    gauged: Iterable[Delivery],
+    matched: dict[int, list[Receipt]],
+    settings: AlarmSettings,
+    units: Units,
+) -> Iterator[CheckedDelivery]:
+    """One tank's deliveries, each by what those before it have shown of the outlet."""
+    recent: list[CheckedDelivery] = []
+    for delivery in gauged:
+        recent = [each for each in recent if each.delivery.time_ms >= delivery.time_ms - HABIT_MS]
+        shut = is_usually_shut(each.outlet_shut for each in recent)
+        recent.append(check_delivery(delivery, matched[delivery.id], settings, units, shut))
+        yield recent[-1]
 
 
 def delivery_for(site: Site, db: Database, receipt: Receipt) -> CheckedDelivery | None:

@@ -59,8 +59,7 @@ def _summary(receipts: Sequence[Receipt], own: Sequence[CheckedDelivery]) -> Sup
         for each in own
         if (difference := each.volume_difference_percent) is not None
         and each.ticket
-        and not each.load.drawn_up_to_l
-        and (each.delivery.draw or not each.delivery.gauging.unread)
+        and not each.draw_in_doubt
     ]
     bx = bx_uncertainty = None
     if blends:

@@ -88,7 +88,8 @@ class DeliveryWatch:
         revision = receipts.revision(db), deliveries.last_draw_id(db)
         if self._revision and revision != self._revision:
             for receipt in receipts.changed_since(db, self._revision[0]):
-                if receipt.match or receipt.status == "withdrawn":  # Entering one does it itself.
+                # Whoever changed it does this too, but may not have finished yet.
+                if receipt.match or receipt.status == "withdrawn":
                     rebalance(site, db, receipt)
                 self._unjudged.add(receipt.tank)
             if revision[1] != self._revision[1]:

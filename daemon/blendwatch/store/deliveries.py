@@ -39,6 +39,11 @@ class Gauging:
     settled_ms: int | None = None  # Until then only `before` is known.
     # The most that would have left meanwhile, at the rate seen just before or just after.
     drawn_up_to_l: float = 0.0
+    # What would have, had the slower of those draws run right through it.
+    drawn_through_l: float = 0.0
+    # What may have left between its ends and the readings next to them, even with the outlet shut.
+    drawn_at_ends_l: float = 0.0
+    fell: bool = False  # The level fell at some time during it.
     unread: bool = False  # The level was not read for a part of it.
 
 

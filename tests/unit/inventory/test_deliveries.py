@@ -2,7 +2,7 @@
 
 import pytest
 
-from blendwatch.inventory import DeliveryWatch, Ticket, reconcile, withdraw_receipt
+from blendwatch.inventory import DeliveryWatch, Ticket, add_receipt, reconcile, withdraw_receipt
 from blendwatch.replay import Later, receipt_entry
 from blendwatch.site import load_site
 from blendwatch.store import Database
@@ -77,7 +77,11 @@ def test_a_late_ticket_raises_the_alarm_and_its_withdrawal_clears_it(tmp_path):
     depot = Depot(tmp_path).take(6.0, ticket_mm=6200, late_h=30)
     ended_ms = depot.time_ms
     depot.later.append(
-        Later(ended_ms + 34 * HOUR_MS, lambda r: withdraw_receipt(r.db, 1, "bo", r.now_ms), "T1")
+        Later(
+            ended_ms + 34 * HOUR_MS,
+            lambda r: withdraw_receipt(r.site, r.db, 1, "bo", r.now_ms),
+            "T1",
+        )
     )
     stored, [load] = depot.rest(36).played()
     hours = [(e.time_ms - ended_ms) / HOUR_MS for e in stored.events if e.alarm.kind == VARIANCE]
@@ -118,6 +122,43 @@ def test_a_draw_that_runs_on_through_a_delivery_is_declared(tmp_path, outlet_ope
     assert load["findings"] == ([] if outlet_open else [VARIANCE])
     if outlet_open:
         assert load["drawn_up_to_l"] == pytest.approx(400 * LITRES_PER_MM, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("shorts_mm", "found"),
+    [
+        ([180], [True]),  # 3 %: too much for a shut outlet, and too little for an open one.
+        ([0, 240, 0], [False, True, False]),  # The first load shows that the outlet is shut.
+        ([240, 240, 180, 400], [False, False, False, True]),  # These show that it is left open.
+    ],
+)
+def test_a_draw_on_both_sides_excuses_only_what_fits_the_tanks_habit(tmp_path, shorts_mm, found):
+    depot = Depot(tmp_path).move(3120, 6).move(3000, 4)
+    for short_mm in shorts_mm:  # At 30 mm a step, 240 mm would leave during each delivery.
+        depot.move(9000, 8, 6.0)
+        ticket = Ticket((6000 + short_mm) * LITRES_PER_MM)
+        depot.later.append(receipt_entry("T1", depot.time_ms, ticket))
+        depot.move(8760, 8).move(3120, 6).move(3000, 4)
+    _, loads = depot.played()
+    assert [VARIANCE in each["findings"] for each in loads] == found
+
+
+def test_a_ticket_withdrawn_with_no_daemon_no_longer_corrects_its_load(tmp_path):
+    depot = Depot(tmp_path)
+    depot.sample(bx_percent=6.0, density_15c_kg_m3=840.0)
+    _, [plain] = depot.rest(4).take(6.0).rest(4).played()
+    site, now_ms = load_site(depot.site_file), depot.time_ms
+    with Database(site.data_dir) as db:
+
+        def bx():
+            return reconcile(site, db).deliveries[0].published()["bx_percent"]
+
+        withdraw_receipt(site, db, 1, "bo", now_ms)
+        ticket = Ticket(6000 * LITRES_PER_MM, density_15c_kg_m3=846.0)
+        add_receipt(site, db, "T1", now_ms - 4 * HOUR_MS, ticket, "bo", now_ms)
+        assert bx() != plain["bx_percent"]
+        withdraw_receipt(site, db, 2, "bo", now_ms)
+        assert bx() == plain["bx_percent"]
 
 
 def test_a_load_that_came_while_the_gauge_was_dead_is_not_called_short(tmp_path):

@@ -29,20 +29,20 @@ def test_other_figures_for_the_same_load_need_a_withdrawal_first(site, db):
     with pytest.raises(InputError, match="Receipt 1 has the same"):
         add(site, db, bx_percent=6.5)
     before = receipts.revision(db)
-    withdrawn = withdraw_receipt(db, 1, "bo", NOON_MS + 1, "mistyped")
+    withdrawn = withdraw_receipt(site, db, 1, "bo", NOON_MS + 1, "mistyped")
     assert (withdrawn.status, withdrawn.withdrawn_by) == ("withdrawn", "bo")
     assert receipts.changed_since(db, before) == [withdrawn]
     assert add(site, db, bx_percent=6.5).receipt.id == 2
     assert [each.id for each in receipts.standing(db, "T1")] == [2]
     for number, cause in ((1, "withdrawn already"), (3, "no receipt"), (10**30, "no receipt")):
         with pytest.raises(InputError, match=cause):
-            withdraw_receipt(db, number, "bo", NOON_MS)
+            withdraw_receipt(site, db, number, "bo", NOON_MS)
 
 
 @pytest.mark.parametrize("table", ["receipts", "receipt_withdrawals"])
 @pytest.mark.parametrize("change", ["DELETE FROM {}", "UPDATE {} SET author = 'x'"])
 def test_the_record_cannot_be_changed(site, db, table, change):
-    withdraw_receipt(db, add(site, db).receipt.id, "bo", NOON_MS)
+    withdraw_receipt(site, db, add(site, db).receipt.id, "bo", NOON_MS)
     with pytest.raises(StoreError), db.transaction() as transaction:
         transaction.execute(change.format(table))
 

@@ -80,7 +80,7 @@ def test_a_ticket_at_an_unknown_temperature_is_allowed_more(tmp_path, db):
     store_delivery(db, HEEL, FULL)
     number = ticket(site, db, 301.2e3, standard_volume_l=None)
     assert only(site, db)["findings"] == []
-    withdraw_receipt(db, number, "ana", LATER_MS)
+    withdraw_receipt(site, db, number, "ana", LATER_MS)
     ticket(site, db, 301.2e3)
     assert only(site, db)["findings"] == ["receipt_variance"]
 
@@ -199,14 +199,14 @@ def test_a_match_can_be_corrected_and_undone(site, db):
     )
     number = ticket(site, db)
     assert reconcile(site, db).delivery_ids() == {number: first}
-    match_receipt(db, number, second, "bo", LATER_MS, "wrong date")
+    match_receipt(site, db, number, second, "bo", LATER_MS, "wrong date")
     assert reconcile(site, db).delivery_ids() == {number: second}
     assert reconcile(site, db, None, NOON_MS, NOON_MS + DAY_MS).unmatched == []
-    match_receipt(db, number, None, "bo", LATER_MS)
+    match_receipt(site, db, number, None, "bo", LATER_MS)
     assert [receipt.id for receipt in reconcile(site, db).unmatched] == [number]
     for delivery, cause in ((far, "more than 7 days apart"), (99, "no delivery 99")):
         with pytest.raises(InputError, match=cause):
-            match_receipt(db, number, delivery, "bo", LATER_MS)
+            match_receipt(site, db, number, delivery, "bo", LATER_MS)
 
 
 def test_each_supplier_has_its_loads_volume_and_mean_differences(site, db):

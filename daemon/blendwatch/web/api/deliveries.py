@@ -126,11 +126,15 @@ def withdraw_receipt(
 ) -> dict[str, Any]:
     """Takes a ticket out of use. It stays on record."""
     by = body.author(user)
-    return inventory.withdraw_receipt(depot.db, receipt, by, now().wall_ms, body.note).published()
+    return inventory.withdraw_receipt(
+        depot.site, depot.db, receipt, by, now().wall_ms, body.note
+    ).published()
 
 
 @router.post("/receipts/{receipt}/match", status_code=204)
 def match_receipt(receipt: RecordId, body: Matching, user: Operator, depot: TheDepot) -> None:
     """Corrects which delivery a ticket is for."""
     by = body.author(user)
-    inventory.match_receipt(depot.db, receipt, body.delivery, by, now().wall_ms, body.note)
+    inventory.match_receipt(
+        depot.site, depot.db, receipt, body.delivery, by, now().wall_ms, body.note
+    )
