@@ -10,8 +10,8 @@ def fill(site, tanks, count, step_ms):
     """`count` readings of each tank up to now. The pipeline makes a day's worth, which repeats."""
     start_ms = now().wall_ms - count * step_ms
     with owned_pipeline(site, Moment(start_ms, 0)) as pipeline:
-        pipeline.ledger.put("mqtt.reading_id", 0)
-        pipeline.ledger.put("influxdb.reading_id", 0)
+        pipeline.writer.put("mqtt.reading_id", 0)
+        pipeline.writer.put("influxdb.reading_id", 0)
         patterns = [
             pipeline.process(
                 RawSample(tank, Moment(start_ms + n * step_ms, n * step_ms / 1000), _raw(n))
@@ -23,12 +23,12 @@ def fill(site, tanks, count, step_ms):
         for n in range(len(patterns), count):
             waiting += [
                 each._replace(
-                    time_ms=start_ms + n * step_ms, seq=pipeline.ledger.next_seq(each.tank)
+                    time_ms=start_ms + n * step_ms, seq=pipeline.writer.next_seq(each.tank)
                 )
                 for each in patterns[n % len(patterns)]
             ]
             if len(waiting) >= 5000 or n == count - 1:
-                pipeline.ledger.record(waiting, [])
+                pipeline.writer.record(waiting, [])
                 waiting = []
 
 

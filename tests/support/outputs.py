@@ -8,9 +8,9 @@ from blendwatch.times import now
 from support.alarms import make_site
 
 
-def make_output(ledger, name, section, tanks=("T1", "T2"), site_id="north"):
+def make_output(writer, name, section, tanks=("T1", "T2"), site_id="north"):
     site = make_site(tanks, site={"id": site_id}, **{name: section})
-    return output_class(name)(name, site, ledger)
+    return output_class(name)(name, site, writer)
 
 
 @contextmanager
@@ -23,11 +23,11 @@ def running(output):
         output.join(60)
 
 
-def record_alarm(ledger, subject="T1", kind="bx_high", *, stands=True, time_ms=None, **fields):
+def record_alarm(writer, subject="T1", kind="bx_high", *, stands=True, time_ms=None, **fields):
     """One journal entry, which raises a critical alarm or ends it."""
     state = "unacknowledged" if stands else "normal"
     alarm = Alarm(
         subject, kind, stands, state, **{"severity": "critical", "message": "Bx."} | fields
     )
     event = Event(time_ms or now().wall_ms, "raised" if stands else "cleared", alarm)
-    return ledger.record([], [event])[0]
+    return writer.record([], [event])[0]

@@ -13,7 +13,7 @@ from support import wait_until
 from support.alarms import make_site
 from support.command import blendwatch
 from support.proxy import Proxy
-from support.records import open_ledger, record_readings
+from support.records import open_writer, record_readings
 from support.relay import Relay
 from support.servers import InfluxDb
 from support.tls import Certificates
@@ -132,9 +132,9 @@ def test_an_operators_words_stay_text(depot, influxdb):
 def test_a_backlog_older_than_the_retention_period_is_counted_and_blocks_nothing(depot, influxdb):
     influxdb.query("CREATE RETENTION POLICY short ON depot DURATION 1h REPLICATION 1 DEFAULT")
     depot.add_tank("T1")
-    with open_ledger(depot.data_dir) as ledger:
-        positions.enrol(ledger, "influxdb")
-        record_readings(ledger, 5)  # From months ago.
+    with open_writer(depot.data_dir) as writer:
+        positions.enrol(writer, "influxdb")
+        record_readings(writer, 5)  # From months ago.
     depot.sections["influxdb"] = influxdb.section
     depot.start()
     depot.wait_for_alarm("destination:influxdb", "lines_refused")

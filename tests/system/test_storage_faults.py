@@ -11,7 +11,7 @@ import pytest
 from blendwatch.store import positions
 from support import free_port, missing, wait_until
 from support.command import blendwatch
-from support.records import open_ledger, record_readings
+from support.records import open_writer, record_readings
 from support.subscriber import Subscriber
 
 READINGS = "blendwatch/north/T1/reading"
@@ -211,9 +211,9 @@ def test_a_backup_made_while_running_restores_readings_and_alarms(depot, tmp_pat
 
 def test_past_the_budget_the_oldest_undelivered_readings_go_and_are_alarmed(depot):
     depot.add_tank("T1")
-    with open_ledger(depot.data_dir) as ledger:
-        positions.enrol(ledger, "mqtt")
-        record_readings(ledger, 20_000, flags=("x" * 300,))
+    with open_writer(depot.data_dir) as writer:
+        positions.enrol(writer, "mqtt")
+        record_readings(writer, 20_000, flags=("x" * 300,))
     depot.sections |= {
         "storage": {"budget_mb": 10},
         "mqtt": {"url": f"mqtt://127.0.0.1:{free_port()}"},

@@ -19,13 +19,13 @@ from blendwatch.store import Database
 # The daemon waits while the store is held for a batch.
 _BATCH = 10
 
-_Matched = Sequence[tuple[tables.Record, Sample]]
+_Matched = Sequence[tuple[tables.ParsedRow, Sample]]
 
 
 class Imported(NamedTuple):
     """What became of one row."""
 
-    record: tables.Record
+    record: tables.ParsedRow
     fate: str  # "refused", "stored already", "would be entered", or the new sample's status.
     message: str | None
     calibration: Record | None = None  # The one that it helped to make.
@@ -34,13 +34,13 @@ class Imported(NamedTuple):
         return self.record.published() | {"fate": self.fate, "message": self.message}
 
 
-def results_of(record: tables.Record) -> Results:
+def results_of(record: tables.ParsedRow) -> Results:
     return Results(
         **record.values, reference=record.texts.get("reference"), note=record.texts.get("note")
     )
 
 
-def sample_of(site: Site, db: Database, record: tables.Record, by: str, now_ms: int) -> Sample:
+def sample_of(site: Site, db: Database, record: tables.ParsedRow, by: str, now_ms: int) -> Sample:
     """A row as a sample that is ready to be entered, with its doubt or its withdrawal."""
     if record.problem or record.tank is None or record.time_ms is None:
         raise InputError(record.problem)

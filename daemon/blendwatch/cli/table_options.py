@@ -15,7 +15,7 @@ from blendwatch.times import DateOrder, local_text
 from blendwatch.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from blendwatch.tables import Record
+    from blendwatch.tables import ParsedRow
 
 
 class DecimalMark(StrEnum):
@@ -63,7 +63,7 @@ def warn(text: str) -> None:
     print(printable(text), file=sys.stderr)
 
 
-def print_records(records: Iterable["Record"], zone: tzinfo, units: Units = METRIC) -> None:
+def print_records(records: Iterable["ParsedRow"], zone: tzinfo, units: Units = METRIC) -> None:
     """The rows that could be read, with a column for each field."""
     read = [record for record in records if not record.problem]
     numbers = list(dict.fromkeys(name for record in read for name in record.values))

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from blendwatch.errors import InputError
 from blendwatch.monitor.control import StoredView, stored_view
-from blendwatch.monitor.station import measure, open_instrument
+from blendwatch.monitor.link_worker import measure, open_instrument
 from blendwatch.outputs.probing import probe_destinations
 from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.site import Site

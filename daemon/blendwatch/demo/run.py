@@ -45,7 +45,7 @@ def run_demo(
         story.set_contents(depot.contents, 0)
         with owned_pipeline(site) as pipeline:
             if site.influxdb:
-                positions.rewind(pipeline.ledger, "influxdb", since_ms=0)
+                positions.rewind(pipeline.writer, "influxdb", since_ms=0)
             daemon = Daemon(loaded, pipeline)
             obey_signals(daemon.stop, daemon.reload)
             ended = threading.Event()

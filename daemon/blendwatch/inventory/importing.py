@@ -15,7 +15,7 @@ from blendwatch.inventory.receipts import (
 from blendwatch.site import Site
 from blendwatch.store import Database
 from blendwatch.store.receipts import Receipt, Ticket
-from blendwatch.tables import Record, Table
+from blendwatch.tables import ParsedRow, Table
 
 Fate = Literal["would be entered", "entered", "queried", "stored already", "withdrawn", "refused"]
 
@@ -23,7 +23,7 @@ Fate = Literal["would be entered", "entered", "queried", "stored already", "with
 class ImportedReceipt(NamedTuple):
     """What became of one row of a table of tickets."""
 
-    record: Record
+    record: ParsedRow
     fate: Fate
     message: str | None = None
 
@@ -31,7 +31,7 @@ class ImportedReceipt(NamedTuple):
         return self.record.published() | {"fate": self.fate, "message": self.message}
 
 
-def ticket_of(record: Record) -> Ticket:
+def ticket_of(record: ParsedRow) -> Ticket:
     """The ticket in a row that has no problem."""
     given: dict[str, Any] = {**record.values, **record.texts}
     return Ticket(**given)
@@ -54,7 +54,7 @@ def _import(
     records = sorted(table, key=lambda record: record.time_ms or 0)
     previewed: list[Receipt] = []
 
-    def enter(record: Record) -> ImportedReceipt:
+    def enter(record: ParsedRow) -> ImportedReceipt:
         if record.problem or record.doubt or record.tank is None or record.time_ms is None:
             return ImportedReceipt(record, "refused", record.problem or record.doubt)
         tank_id, time_ms, ticket = record.tank, record.time_ms, checked_ticket(ticket_of(record))

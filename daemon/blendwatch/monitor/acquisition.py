@@ -1,4 +1,4 @@
-"""The site's stations and samplers, kept in step with the site file."""
+"""The site's workers and samplers, kept in step with the site file."""
 
 import threading
 import time
@@ -7,15 +7,15 @@ from collections.abc import Callable, Iterable
 from queue import Empty, SimpleQueue
 
 from blendwatch.health import InstrumentHealth
+from blendwatch.monitor.link_worker import LinkWorker
 from blendwatch.monitor.sampler import RawSample, Sampler
-from blendwatch.monitor.station import Station
 from blendwatch.site import Site
 from blendwatch.site.instruments import InstrumentSettings
 from blendwatch.site.links import link_groups
 from blendwatch_drivers.link import canonical_address
 
-# A station's instruments, and all that is asked of them. A change in the second also renews the
-# station, or the fault of a channel that is no longer read would stand for ever.
+# A worker's instruments, and all that is asked of them. A change in the second also renews the
+# worker, or the fault of a channel that is no longer read would stand for ever.
 _LinkKey = tuple[frozenset[str], frozenset[object]]
 
 
@@ -26,16 +26,16 @@ class Acquisition:
         self.missed_cycles = 0
         self._deliver = deliver
         self._lock = threading.Lock()
-        self._stations: dict[_LinkKey, Station] = {}
-        self._retired: list[Station] = []
+        self._workers: dict[_LinkKey, LinkWorker] = {}
+        self._retired: list[LinkWorker] = []
         self._samplers: dict[str, Sampler] = {}
         self._tanks_by_instrument: dict[str, tuple[str, ...]] = {}
 
     def configure(self, site: Site) -> None:
         """Links and tanks that have not changed go on undisturbed."""
         with self._lock:
-            self._renew_stations(site)
-            by_name = {name: each for each in self._stations.values() for name in each.settings}
+            self._renew_workers(site)
+            by_name = {name: each for each in self._workers.values() for name in each.settings}
             samplers = {}
             users = defaultdict(list)
             for tank_id, tank in site.tanks.items():
@@ -50,7 +50,7 @@ class Acquisition:
             self._samplers = samplers
             self._tanks_by_instrument = {name: tuple(tanks) for name, tanks in users.items()}
 
-    def _renew_stations(self, site: Site) -> None:
+    def _renew_workers(self, site: Site) -> None:
         groups = link_groups(site)
         asked = defaultdict(set)
         for tank in site.tanks.values():
@@ -60,23 +60,23 @@ class Acquisition:
             (group, frozenset(requests)): {name: site.instruments[name] for name in group}
             for group, requests in asked.items()
         }
-        kept = {key: old for key, old in self._stations.items() if old.settings == wanted.get(key)}
-        retired = [station for key, station in self._stations.items() if key not in kept]
-        for station in retired:
-            station.stop(finish_jobs=True)
+        kept = {key: old for key, old in self._workers.items() if old.settings == wanted.get(key)}
+        retired = [worker for key, worker in self._workers.items() if key not in kept]
+        for worker in retired:
+            worker.stop(finish_jobs=True)
         self._retired = [each for each in self._retired + retired if each.is_alive()]
-        self._stations = {
-            key: kept.get(key) or Station(settings, self._holding(settings))
+        self._workers = {
+            key: kept.get(key) or LinkWorker(settings, self._holding(settings))
             for key, settings in wanted.items()
         }
 
-    def _holding(self, settings: dict[str, InstrumentSettings]) -> list[Station]:
+    def _holding(self, settings: dict[str, InstrumentSettings]) -> list[LinkWorker]:
         addresses = {canonical_address(each.resource) for each in settings.values()}
         return [
-            station
-            for station in self._retired
+            worker
+            for worker in self._retired
             if any(
-                canonical_address(each.resource) in addresses for each in station.settings.values()
+                canonical_address(each.resource) in addresses for each in worker.settings.values()
             )
         ]
 
@@ -93,44 +93,44 @@ class Acquisition:
     def watch(self) -> float:
         """Ends the cycles that hang in a driver, and says for how long the worst has hung."""
         worst_s = 0.0
-        for station in (*self._stations.values(), *self._retired):
-            if overdue_s := station.overdue_s():
-                station.give_up()
+        for worker in (*self._workers.values(), *self._retired):
+            if overdue_s := worker.overdue_s():
+                worker.give_up()
                 worst_s = max(worst_s, overdue_s)
         return worst_s
 
     def health(self) -> tuple[InstrumentHealth, ...]:
         return tuple(
-            self._health_of(station, name)
-            for station in self._stations.values()
-            for name in sorted(station.settings)
+            self._health_of(worker, name)
+            for worker in self._workers.values()
+            for name in sorted(worker.settings)
         )
 
-    def _health_of(self, station: Station, name: str) -> InstrumentHealth:
-        instrument = station.instruments[name]
+    def _health_of(self, worker: LinkWorker, name: str) -> InstrumentHealth:
+        instrument = worker.instruments[name]
         health = instrument.health
         category: str = health.category
         message = health.message
-        advice = [text for culprit, text in list(station.faults.values()) if culprit == name]
-        if station.overdue_s():
+        advice = [text for culprit, text in list(worker.faults.values()) if culprit == name]
+        if worker.overdue_s():
             category, message = "failure", "its driver does not return. Power-cycle it."
-        elif name in station.crashed:
+        elif name in worker.crashed:
             category, message = "failure", "its driver has a fault. The daemon's log shows where."
         elif category == "function_check" and not advice:  # It has not been read yet.
             category = "unknown"
         elif message:
             message = " ".join([f"{message.rstrip('.')}.", *advice[:1]])
-        driver, tanks = station.settings[name].driver, self._tanks_by_instrument.get(name, ())
+        driver, tanks = worker.settings[name].driver, self._tanks_by_instrument.get(name, ())
         return InstrumentHealth(name, driver, category, message, instrument.identity, tanks)
 
     def stop(self) -> None:
-        for station in self._stations.values():
-            station.stop(finish_jobs=False)
+        for worker in self._workers.values():
+            worker.stop(finish_jobs=False)
 
     def join(self, timeout_s: float) -> None:
         deadline = time.monotonic() + timeout_s
-        for station in (*self._stations.values(), *self._retired):
-            station.join(max(0.0, deadline - time.monotonic()))
+        for worker in (*self._workers.values(), *self._retired):
+            worker.join(max(0.0, deadline - time.monotonic()))
 
 
 def sample_once(site: Site, tanks: Iterable[str]) -> list[RawSample]:

@@ -17,8 +17,8 @@ from blendwatch.monitor.requests import PATIENCE_S, serve
 from blendwatch.reading import Raw, Reading
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError, journal, readings, requests, state
-from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock, InUseError, in_use
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import now
 
 HEALTH_KEY = "health"
@@ -57,7 +57,7 @@ def take_up_evidence(site: Site) -> None:
     """Raises or ends the alarms for new samples and tickets, unless a daemon is there to do it."""
     with Database(site.data_dir) as db, DataLock(site.data_dir) as lock:
         if db.exists() and _take(lock):
-            with closing(Pipeline(site, Ledger(db, lock), now())) as pipeline:
+            with closing(Pipeline(site, StoreWriter(db, lock), now())) as pipeline:
                 pipeline.upkeep(now())
 
 
@@ -99,10 +99,10 @@ def _ask(site: Site, request: dict[str, Any]) -> dict[str, Any]:
         def answered() -> dict[str, Any] | None:
             if (found := requests.answer_to(db, number)) or not _take(lock):
                 return found
-            ledger = Ledger(db, lock)
-            serve(Pipeline(site, ledger, now()))
-            if ledger.problem:
-                raise StoreError(ledger.problem)
+            writer = StoreWriter(db, lock)
+            serve(Pipeline(site, writer, now()))
+            if writer.problem:
+                raise StoreError(writer.problem)
             if found := requests.answer_to(db, number):
                 return found
             raise BlendwatchError(

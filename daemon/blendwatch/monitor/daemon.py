@@ -26,8 +26,8 @@ from blendwatch.outputs.manager import Outputs
 from blendwatch.reading import Reading
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError
-from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import Moment, now
 
 log = logging.getLogger(__name__)
@@ -48,10 +48,10 @@ def owned_pipeline(site: Site, start: Moment | None = None) -> Iterator[Pipeline
     `start` is the first moment of a simulated clock.
     """
     with DataLock(site.data_dir) as lock, Database(site.data_dir) as db:
-        with suppress(StoreError):  # Then the ledger holds records in memory, and says why.
+        with suppress(StoreError):  # Then the store writer holds records in memory, and says why.
             lock.hold(patience_s=2)  # A command may have the lock for a moment.
-        ledger = Ledger(db, lock)
-        with closing(Pipeline(site, ledger, start or now())) as pipeline:
+        writer = StoreWriter(db, lock)
+        with closing(Pipeline(site, writer, start or now())) as pipeline:
             yield pipeline
 
 
@@ -61,7 +61,7 @@ def run_once(site_file: LoadedSite) -> list[Reading]:
     for mistake in site_file.left_out.values():
         log.error("%s %s", _LEFT_OUT, mistake)
     with owned_pipeline(site) as pipeline:
-        outputs = Outputs(pipeline.ledger, lambda: True)
+        outputs = Outputs(pipeline.writer, lambda: True)
         outputs.configure(site)
         try:
             pipeline.configure(site, now())
@@ -71,7 +71,7 @@ def run_once(site_file: LoadedSite) -> list[Reading]:
         finally:
             outputs.stop()
             with suppress(StoreError):  # The next run will try again.
-                Housekeeper(pipeline.ledger, lambda: site).tidy()
+                Housekeeper(pipeline.writer, lambda: site).tidy()
 
 
 class Daemon:
@@ -82,7 +82,7 @@ class Daemon:
 
     def __init__(self, site_file: LoadedSite, pipeline: Pipeline, pin: bool = False) -> None:
         self._pin = CorePin() if pin else None  # Before any thread starts, for they inherit it.
-        self.db = pipeline.ledger.db
+        self.db = pipeline.writer.db
         self.dashboard = Dashboard(self)
         self._services = (self.dashboard, ModbusService(self))
         self._site_file = site_file
@@ -96,8 +96,8 @@ class Daemon:
         self._retried_s = time.monotonic()
         self._acquisition = Acquisition(self._inbox.put)
         self._schedule = Schedule(self._acquisition.trigger)
-        self._outputs = Outputs(pipeline.ledger, self.alive)
-        self._housekeeper = Housekeeper(pipeline.ledger, lambda: self.site)
+        self._outputs = Outputs(pipeline.writer, self.alive)
+        self._housekeeper = Housekeeper(pipeline.writer, lambda: self.site)
         self._upkeep = Upkeep(pipeline)
 
     @property
@@ -105,7 +105,7 @@ class Daemon:
         return self._pipeline.site
 
     def latest(self) -> dict[str, Reading]:
-        return self._pipeline.ledger.latest()
+        return self._pipeline.writer.latest()
 
     def alarms(self) -> list[Alarm]:
         return self._pipeline.alarms()
@@ -197,7 +197,7 @@ class Daemon:
         )
         if moment.monotonic_s - self._chores_done_s >= _CHORES_EVERY_S:
             self._chores_done_s = moment.monotonic_s
-            self._pipeline.ledger.put(HEALTH_KEY, asdict(self._health))
+            self._pipeline.writer.put(HEALTH_KEY, asdict(self._health))
             tuning.give_back_memory()
         problems = {each.name: each.problem for each in self._services}
         problems["upkeep"] = self._upkeep.problem

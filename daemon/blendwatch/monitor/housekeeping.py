@@ -10,7 +10,7 @@ from contextlib import suppress
 from blendwatch.health import StorageHealth
 from blendwatch.site import Site
 from blendwatch.store import StoreError, positions, retention, rollups, salvage, upgrade
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import now
 
 log = logging.getLogger(__name__)
@@ -23,8 +23,8 @@ _PRUNE_ROLLUPS_EVERY_S = 86_400.0
 class Housekeeper:
     """The thread that keeps the store in order, and reports on its health."""
 
-    def __init__(self, ledger: Ledger, current_site: Callable[[], Site]) -> None:
-        self._ledger = ledger
+    def __init__(self, writer: StoreWriter, current_site: Callable[[], Site]) -> None:
+        self._writer = writer
         self._current_site = current_site
         self._used_bytes = self._free_bytes = 0
         self._damaged_files: tuple[str, ...] = ()
@@ -46,18 +46,18 @@ class Housekeeper:
         return self._thread.is_alive()
 
     def health(self) -> StorageHealth:
-        site, ledger = self._current_site(), self._ledger
+        site, writer = self._current_site(), self._writer
         budget_bytes = _budget_bytes(site)
-        stored = max(1, ledger.last_reading_id - ledger.get(positions.PRUNED_KEY, 0))
-        waiting = [positions.waiting_readings(ledger, name) for name in site.data_destinations]
+        stored = max(1, writer.last_reading_id - writer.get(positions.PRUNED_KEY, 0))
+        waiting = [positions.waiting_readings(writer, name) for name in site.data_destinations]
         return StorageHealth(
-            problem=ledger.problem,
+            problem=writer.problem,
             used_bytes=self._used_bytes,
             budget_bytes=budget_bytes,
             free_bytes=self._free_bytes,
             backlog_share=max(waiting, default=0) / stored * self._used_bytes / budget_bytes,
-            unwritten=ledger.unwritten if ledger.problem else 0,
-            dropped=ledger.get("dropped", 0),
+            unwritten=writer.unwritten if writer.problem else 0,
+            dropped=writer.get("dropped", 0),
             damaged_files=self._damaged_files,
         )
 
@@ -69,30 +69,30 @@ class Housekeeper:
                 rest_s = _LOOK_EVERY_S
             except StoreError as error:
                 log.warning("The store's upkeep failed: %s", error)
-                rest_s = _LOOK_EVERY_S if self._ledger.db.damage else _TIDY_EVERY_S
+                rest_s = _LOOK_EVERY_S if self._writer.db.damage else _TIDY_EVERY_S
             self._measure()
 
     def _look(self) -> None:
-        if self._ledger.db.damage:
-            self._ledger.repair()
+        if self._writer.db.damage:
+            self._writer.repair()
         site = self._current_site()
         elapsed_s = time.monotonic() - self._tidied_s
         if elapsed_s >= _TIDY_EVERY_S or self._used_bytes > _budget_bytes(site):
             self._tidied_s += elapsed_s
-            retention.mark_running_time(self._ledger, elapsed_s)
+            retention.mark_running_time(self._writer, elapsed_s)
             self.tidy()
 
     def tidy(self) -> None:
         site = self._current_site()
-        ledger, names = self._ledger, site.data_destinations
-        upgrade.remove_abandoned_copy(ledger.db.path)
-        self._repeat(lambda: rollups.catch_up(ledger.db))
-        self._repeat(lambda: retention.prune_by_age(ledger, site.storage.raw_days, names))
-        self._repeat(lambda: retention.prune_to_budget(ledger, _budget_bytes(site), names))
+        writer, names = self._writer, site.data_destinations
+        upgrade.remove_abandoned_copy(writer.db.path)
+        self._repeat(lambda: rollups.catch_up(writer.db))
+        self._repeat(lambda: retention.prune_by_age(writer, site.storage.raw_days, names))
+        self._repeat(lambda: retention.prune_to_budget(writer, _budget_bytes(site), names))
         if self._tidied_s - self._rollups_pruned_s >= _PRUNE_ROLLUPS_EVERY_S:
             self._rollups_pruned_s = self._tidied_s
-            rollups.prune(ledger.db, site.storage.rollup_years, now().wall_ms)
-        retention.give_back_space(ledger.db)
+            rollups.prune(writer.db, site.storage.rollup_years, now().wall_ms)
+        retention.give_back_space(writer.db)
 
     def _repeat(self, chunk: Callable[[], bool]) -> None:
         # The pause lets readings, and other processes, have the write lock.
@@ -100,7 +100,7 @@ class Housekeeper:
             pass
 
     def _measure(self) -> None:
-        db = self._ledger.db
+        db = self._writer.db
         with suppress(StoreError, OSError):
             self._damaged_files = salvage.damaged_files(db)
             self._free_bytes = shutil.disk_usage(db.path.parent).free

@@ -14,7 +14,7 @@ from blendwatch.monitor.tank import TankPipeline
 from blendwatch.outputs.ownership import claim_store
 from blendwatch.reading import Reading
 from blendwatch.site import Site
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import Moment, local_date
 from blendwatch.tracking import Trackers
 
@@ -29,19 +29,21 @@ class Pipeline:
 
     replaying = False
 
-    def __init__(self, site: Site, ledger: Ledger, now: Moment, past: Collection[str] = ()) -> None:
+    def __init__(
+        self, site: Site, writer: StoreWriter, now: Moment, past: Collection[str] = ()
+    ) -> None:
         """The tanks in `past` are given samples from before their stored history."""
         self.site = site
-        self.ledger = ledger
+        self.writer = writer
         self._past = past
         self._lock = threading.Lock()  # Changes of alarm state reach the journal in their order.
-        claim_store(ledger, site.id, now.wall_ms)
-        alarms = [event.alarm for event in ledger.newest_events()]
+        claim_store(writer, site.id, now.wall_ms)
+        alarms = [event.alarm for event in writer.newest_events()]
         self._engine = AlarmEngine(site, alarms, self.replaying)
-        self._trackers = Trackers(site, ledger.db, past)
-        self._deliveries = DeliveryWatch(site, ledger.db)
+        self._trackers = Trackers(site, writer.db, past)
+        self._deliveries = DeliveryWatch(site, writer.db)
         self._tanks: dict[str, TankPipeline] = {}  # Those that have had a sample.
-        newest_ms = max((reading.time_ms for reading in ledger.latest().values()), default=0)
+        newest_ms = max((reading.time_ms for reading in writer.latest().values()), default=0)
         self.clock = ClockWatch(newest_ms, now)
 
     def configure(self, site: Site, now: Moment) -> None:
@@ -103,7 +105,7 @@ class Pipeline:
         with self._lock:
             for tank in self._tanks.values():
                 tank.save()
-        self.ledger.flush(insist=True)
+        self.writer.flush(insist=True)
         self._trackers.save()  # Should that store a delivery, the next start gauges it.
 
     def _believed_ms(self, now: Moment) -> int:
@@ -125,13 +127,13 @@ class Pipeline:
         if name not in self._tanks:
             tracker, apart = self._trackers[name], name in self._past
             self._tanks[name] = TankPipeline(
-                site, sample, tracker, self._engine, self.ledger, apart
+                site, sample, tracker, self._engine, self.writer, apart
             )
         band = site.tanks[name].limits.on(local_date(self._believed_ms(sample.taken), site.zone))
         return self._tanks[name].process(sample, band)
 
     def _record(self, readings: Sequence[Reading], events: Sequence[Event]) -> list[Event]:
-        recorded = self.ledger.record(readings, events)
+        recorded = self.writer.record(readings, events)
         for event in () if self.replaying else recorded:
             alarm = event.alarm
             level = logging.WARNING if alarm.state == "unacknowledged" else logging.INFO

@@ -21,8 +21,8 @@ def _carry_out(pipeline: Pipeline, request: dict[str, Any]) -> dict[str, Any]:
         name, known = request["backfill"], pipeline.site.data_destinations
         if name not in known:
             raise InputError(f"The site in force has no [{name}]. {suggest(name, known)}")
-        waiting = positions.rewind(pipeline.ledger, name, request["since_ms"])
-        pipeline.ledger.flush()
+        waiting = positions.rewind(pipeline.writer, name, request["since_ms"])
+        pipeline.writer.flush()
         return {"waiting": waiting}
     except InputError as error:
         return {"error": str(error)}
@@ -32,7 +32,7 @@ def _carry_out(pipeline: Pipeline, request: dict[str, Any]) -> dict[str, Any]:
 
 def serve(pipeline: Pipeline) -> None:
     """Answers the requests that are waiting in the store."""
-    db = pipeline.ledger.db
+    db = pipeline.writer.db
     with suppress(StoreError):  # The command that waits will say so.
         for number, request in requests.unanswered(db):
             if not 0 <= now().monotonic_s - request["asked_s"] < PATIENCE_S:

@@ -7,7 +7,7 @@ from dataclasses import replace
 from functools import partial
 from typing import NamedTuple
 
-from blendwatch.monitor.station import Job, Station
+from blendwatch.monitor.link_worker import Job, LinkWorker
 from blendwatch.quantities import SENSOR_ROLES
 from blendwatch.reading import Raw
 from blendwatch.site import Site
@@ -28,7 +28,7 @@ class RawSample(NamedTuple):
 
 class _Step(NamedTuple):
     key: str
-    station: Station
+    worker: LinkWorker
     instrument: str
     switch: str | None
     request: Request
@@ -42,7 +42,7 @@ class Sampler:
         self,
         site: Site,
         tank_id: str,
-        stations: Mapping[str, Station],
+        workers: Mapping[str, LinkWorker],
         deliver: Callable[[RawSample], None],
     ) -> None:
         self.tank_id = tank_id
@@ -52,9 +52,9 @@ class Sampler:
         self._open: _Cycle | None = None
         self._sweep_due_s = -math.inf
         self._sweep_spread_pf: float | None = None
-        self.connect(site, stations)
+        self.connect(site, workers)
 
-    def connect(self, site: Site, stations: Mapping[str, Station]) -> None:
+    def connect(self, site: Site, workers: Mapping[str, LinkWorker]) -> None:
         """Takes effect from the next cycle."""
         steps = []
         for key, sensor in self.tank.sensors.items():
@@ -62,7 +62,7 @@ class Sampler:
             timeout_s = site.instruments[sensor.instrument].timeout_s
             limit_s = 10 + 5 * expected_s + (5 + sensor.repeats) * timeout_s
             name = sensor.instrument
-            steps.append(_Step(key, stations[name], name, sensor.via, sensor.request(), limit_s))
+            steps.append(_Step(key, workers[name], name, sensor.via, sensor.request(), limit_s))
         self._steps = steps
 
     @property
@@ -80,11 +80,11 @@ class Sampler:
             self._sweep_due_s = started_s + interval_s
         steps = self._steps
         cycle = self._open = _Cycle(len(steps), sweep)
-        for key, station, instrument, switch, request, limit_s in steps:
+        for key, worker, instrument, switch, request, limit_s in steps:
             if sweep and key == "permittivity":
                 request = replace(request, sweep=True)
             done = partial(self._answered, cycle, key)
-            station.submit(Job(instrument, switch, request, limit_s, done))
+            worker.submit(Job(instrument, switch, request, limit_s, done))
         return True
 
     def _answered(self, cycle: "_Cycle", key: str, measurement: Measurement | None) -> None:

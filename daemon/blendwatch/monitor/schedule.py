@@ -1,4 +1,4 @@
-"""Triggers the tanks at their intervals. APScheduler only triggers: stations do the waiting."""
+"""Triggers the tanks at their intervals. APScheduler only triggers: workers do the waiting."""
 
 import math
 import time

@@ -10,7 +10,7 @@ from blendwatch.limits import Band
 from blendwatch.monitor.sampler import RawSample
 from blendwatch.reading import Estimate, Reading
 from blendwatch.site import Site
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 from blendwatch.tracking import Tracker
 from blendwatch.validity import SensorCheck, earned_verdict
 
@@ -33,17 +33,17 @@ class TankPipeline:
         first: RawSample,
         tracker: Tracker,
         engine: AlarmEngine,
-        ledger: Ledger,
+        writer: StoreWriter,
         apart: bool,
     ) -> None:
         self._id, self._now = first.tank, first.taken
-        self._tracker, self._engine, self._ledger = tracker, engine, ledger
+        self._tracker, self._engine, self._writer = tracker, engine, writer
         self._key = None if apart else f"tank.{self._id}"
-        latest = ledger.latest().get(self._id)
+        latest = writer.latest().get(self._id)
         self._last_ms = latest.time_ms if latest else 0
         self._flags: tuple[str, ...] = ()
         self._save_due_s = now_s = self._now.monotonic_s
-        saved: dict[str, Any] = ledger.get(self._key, {}) if self._key else {}
+        saved: dict[str, Any] = writer.get(self._key, {}) if self._key else {}
         self.sensors = SensorCheck(site, self._id, saved.get("sensors"))
         if saved:
             saved_s = now_s - max(0, self._now.wall_ms - saved["time_ms"]) / 1000
@@ -74,7 +74,7 @@ class TankPipeline:
         if self._key:
             alarms = self._engine.saved(self._id, now.monotonic_s)
             saved = {"time_ms": now.wall_ms, "sensors": self.sensors.saved(), "alarms": alarms}
-            self._ledger.put(self._key, saved)
+            self._writer.put(self._key, saved)
 
     def _reading(self, sample: RawSample, band: Band) -> Reading:
         tank, time_ms = self._tracker.tank, sample.taken.wall_ms
@@ -93,7 +93,7 @@ class TankPipeline:
             if "bx_percent" in result.standing
         )
         verdict = earned_verdict(estimate, band, laboratory_bx)
-        seq = self._ledger.next_seq(self._id)
+        seq = self._writer.next_seq(self._id)
         return Reading(
             self._id, time_ms, seq, covers_s, raw, estimate, band.bx_min, band.bx_max, verdict
         )

@@ -6,7 +6,7 @@ from blendwatch.alarm_kinds import TANK_KINDS
 from blendwatch.events import OUT_OF_SERVICE, Alarm, Event
 from blendwatch.site import Site
 from blendwatch.store import journal, positions
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 
 AlarmKey = tuple[str, str]  # The subject and the kind.
 
@@ -31,8 +31,8 @@ _SYSTEM_KINDS = {
 class AlarmStates:
     """The newest journal entries that one destination should hold."""
 
-    def __init__(self, ledger: Ledger, destination: str) -> None:
-        self._ledger = ledger
+    def __init__(self, writer: StoreWriter, destination: str) -> None:
+        self._writer = writer
         self._destination = destination
         self._overtakes: dict[int, bool] = {}
 
@@ -42,11 +42,11 @@ class AlarmStates:
         An entry that is withheld counts only if the server would otherwise be left with an
         earlier state that still stands.
         """
-        released_id = self._ledger.last_event_id
-        spans = positions.withheld(self._ledger, "event", self._destination)
+        released_id = self._writer.last_event_id
+        spans = positions.withheld(self._writer, "event", self._destination)
         events = [
             event
-            for event in self._ledger.newest_events()
+            for event in self._writer.newest_events()
             if event.id <= released_id
             and (not _span_of(event, spans) or self._overtakes_a_standing_state(event, spans))
         ]
@@ -54,14 +54,14 @@ class AlarmStates:
         return {(event.alarm.subject, event.alarm.kind): event for event in events}
 
     def is_withheld(self, event: Event) -> bool:
-        return bool(_span_of(event, positions.withheld(self._ledger, "event", self._destination)))
+        return bool(_span_of(event, positions.withheld(self._writer, "event", self._destination)))
 
     def _overtakes_a_standing_state(self, event: Event, spans: list[range]) -> bool:
         if event.id not in self._overtakes:
             subject, kind, found = event.alarm.subject, event.alarm.kind, [event]
             while found and (span := _span_of(found[0], spans)):
                 found = journal.search(
-                    self._ledger.db, subject=subject, kind=kind, before_id=span.start, limit=1
+                    self._writer.db, subject=subject, kind=kind, before_id=span.start, limit=1
                 )
             self._overtakes[event.id] = bool(found) and found[0].alarm.state != "normal"
         return self._overtakes[event.id]

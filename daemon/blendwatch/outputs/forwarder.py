@@ -25,11 +25,11 @@ class Forwarder(Output):
     """An output that gets the journal and the readings, each from a stored position."""
 
     def prepare(self) -> None:
-        positions.enrol(self.ledger, self.name)
-        self.alarm_states = AlarmStates(self.ledger, self.name)
+        positions.enrol(self.writer, self.name)
+        self.alarm_states = AlarmStates(self.writer, self.name)
         self._trend = BacklogTrend()
         self._events_behind_s: float | None = None
-        self._from_before_start = self.ledger.latest()
+        self._from_before_start = self.writer.latest()
 
     @abstractmethod
     def send(self, stream: Stream, ids: range) -> Iterator[int]:
@@ -41,29 +41,29 @@ class Forwarder(Output):
     def forward(self, stream: Stream) -> bool:
         """Sends one batch. True if that made headway, and more is waiting."""
         key = positions.position_key(self.name, stream)
-        position: int = self.ledger.get(key)
-        last_id = positions.last_id(self.ledger, stream)
-        ids = positions.next_span(self.ledger, self.name, stream, position)
+        position: int = self.writer.get(key)
+        last_id = positions.last_id(self.writer, stream)
+        ids = positions.next_span(self.writer, self.name, stream, position)
         done = ids.start - 1
         try:
             for done in self.send(stream, ids) if ids else ():  # noqa: B007
                 pass
         finally:
-            self.ledger.advance(key, position, done)
+            self.writer.advance(key, position, done)
         if stream == "event":
             behind_s = self._events_behind_s or time.monotonic()
             self._events_behind_s = behind_s if done < last_id else None
         return position < done < last_id
 
     def events_in(self, ids: range, limit: int) -> list[Event]:
-        return [each for each in self.ledger.events_after(ids.start - 1, limit) if each.id in ids]
+        return [each for each in self.writer.events_after(ids.start - 1, limit) if each.id in ids]
 
     def readings_in(self, ids: range, limit: int) -> list[tuple[int, Reading]]:
-        return [row for row in self.ledger.readings_after(ids.start - 1, limit) if row[0] in ids]
+        return [row for row in self.writer.readings_after(ids.start - 1, limit) if row[0] in ids]
 
     @property
     def event_position(self) -> int:
-        return int(self.ledger.get(positions.events_key(self.name)))
+        return int(self.writer.get(positions.events_key(self.name)))
 
     @property
     def events_overdue(self) -> bool:
@@ -73,7 +73,7 @@ class Forwarder(Output):
 
     def live_readings(self, tanks: Iterable[str] | None = None) -> dict[str, Reading]:
         """The newest reading of each tank in the site file, if it was measured in this run."""
-        latest, known = self.ledger.latest(), self.site.tanks
+        latest, known = self.writer.latest(), self.site.tanks
         return {
             tank: latest[tank]
             for tank in (known if tanks is None else tanks)
@@ -83,12 +83,12 @@ class Forwarder(Output):
     @property
     def owes_reconciliation(self) -> bool:
         """Whether the store was restored, so that the server may know of later alarms."""
-        restored_ms = self.ledger.get(state.RESTORED_MS)
-        return bool(restored_ms != self.ledger.get(f"{self.name}.reconciled"))
+        restored_ms = self.writer.get(state.RESTORED_MS)
+        return bool(restored_ms != self.writer.get(f"{self.name}.reconciled"))
 
     def reconciled(self) -> None:
         if self.owes_reconciliation:
-            self.ledger.put(f"{self.name}.reconciled", self.ledger.get(state.RESTORED_MS))
+            self.writer.put(f"{self.name}.reconciled", self.writer.get(state.RESTORED_MS))
 
     def twin_problem(self) -> str:
         return (
@@ -98,20 +98,20 @@ class Forwarder(Output):
 
     def set_aside(self, lines: list[str], reason: str) -> None:
         log.warning("%s: %d refused for good, and set aside: %s", self.name, len(lines), reason)
-        self.ledger.add(f"{self.name}.set_aside", len(lines))
-        self.ledger.put(f"{self.name}.last_refusal", reason)
+        self.writer.add(f"{self.name}.set_aside", len(lines))
+        self.writer.put(f"{self.name}.last_refusal", reason)
         with suppress(StoreError):  # They are counted even so, and must block nothing.
-            refusals.add(self.ledger.db, self.name, now().wall_ms, lines, reason)
+            refusals.add(self.writer.db, self.name, now().wall_ms, lines, reason)
 
     def health(self) -> DestinationHealth:
-        backlog = positions.waiting(self.ledger, self.name)
-        recorded = self.ledger.last_reading_id + self.ledger.last_event_id
+        backlog = positions.waiting(self.writer, self.name)
+        recorded = self.writer.last_reading_id + self.writer.last_event_id
         behind = self._trend.problem(time.monotonic(), recorded, backlog)
         return DestinationHealth(
             self.name,
             self.trouble() or behind,
             backlog=backlog,
-            set_aside=self.ledger.get(f"{self.name}.set_aside", 0),
-            last_refusal=self.ledger.get(f"{self.name}.last_refusal"),
-            dropped=self.ledger.get(positions.dropped_key(self.name), 0),
+            set_aside=self.writer.get(f"{self.name}.set_aside", 0),
+            last_refusal=self.writer.get(f"{self.name}.last_refusal"),
+            dropped=self.writer.get(positions.dropped_key(self.name), 0),
         )

@@ -8,7 +8,7 @@ from blendwatch.health import DestinationHealth
 from blendwatch.outputs.worker import DeliveryError, Output
 from blendwatch.site import Site
 from blendwatch.store import positions, state
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 
 
 def output_class(destination: str) -> type[Output]:
@@ -33,8 +33,8 @@ class _BrokenOutput(Output):
 class Outputs:
     """The running output of each destination in the site file."""
 
-    def __init__(self, ledger: Ledger, daemon_works: Callable[[], bool]) -> None:
-        self._ledger = ledger
+    def __init__(self, writer: StoreWriter, daemon_works: Callable[[], bool]) -> None:
+        self._writer = writer
         self._daemon_works = daemon_works
         self._running: dict[str, Output] = {}
 
@@ -49,16 +49,16 @@ class Outputs:
                 kept[name] = self._made(name, site)
                 kept[name].start()
         self._running = kept
-        if self._ledger.get(state.POSITIONS_LOST):  # A destination added later has lost nothing.
-            self._ledger.put(state.POSITIONS_LOST, False)
+        if self._writer.get(state.POSITIONS_LOST):  # A destination added later has lost nothing.
+            self._writer.put(state.POSITIONS_LOST, False)
 
     def _made(self, name: str, site: Site) -> Output:
-        arguments = name, site, self._ledger, self._daemon_works
+        arguments = name, site, self._writer, self._daemon_works
         try:
             return output_class(name)(*arguments)
         except Exception as error:  # No destination may stop the measuring.
             if name in site.data_destinations:
-                positions.enrol(self._ledger, name)
+                positions.enrol(self._writer, name)
             broken = _BrokenOutput(*arguments)
             # Only an ImportError is quoted: another's text might hold a secret.
             broken.cause = str(error) if isinstance(error, ImportError) else type(error).__name__

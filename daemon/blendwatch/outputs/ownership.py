@@ -3,7 +3,7 @@
 from blendwatch.alarm_kinds import KINDS
 from blendwatch.events import Alarm, Event
 from blendwatch.store import Database, positions, state
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 
 _SITE_KEY = "site_id"
 
@@ -19,25 +19,25 @@ def inheritance_warning(db: Database, site_id: str) -> str | None:
     )
 
 
-def claim_store(ledger: Ledger, site_id: str, time_ms: int) -> None:
+def claim_store(writer: StoreWriter, site_id: str, time_ms: int) -> None:
     """Marks the store as this site's. Call it before the alarms are taken from the journal.
 
     What another site left in it is withheld from every destination, and its alarms are retired: if
     their cause is here too, they rise again.
     """
-    owner = ledger.get(_SITE_KEY, site_id)
+    owner = writer.get(_SITE_KEY, site_id)
     if owner != site_id:
         ended = f"Retired: it was an alarm of the site {owner}."
         retired = [
             Alarm(old.subject, old.kind, message=ended, occurrence=old.occurrence, count=old.count)
-            for old in (event.alarm for event in ledger.newest_events())
+            for old in (event.alarm for event in writer.newest_events())
             if old.state != "normal"
         ]
-        ledger.record([], [Event(time_ms, "retired", alarm) for alarm in retired])
-        positions.withhold(ledger, after_reading_id=0, after_event_id=0)
-    ledger.put(_SITE_KEY, site_id)
+        writer.record([], [Event(time_ms, "retired", alarm) for alarm in retired])
+        positions.withhold(writer, after_reading_id=0, after_event_id=0)
+    writer.put(_SITE_KEY, site_id)
     if owner != site_id:
-        ledger.record([], [Event(time_ms, "raised", _inherited(owner, time_ms))])
+        writer.record([], [Event(time_ms, "raised", _inherited(owner, time_ms))])
 
 
 def _inherited(owner: str, time_ms: int) -> Alarm:

@@ -10,7 +10,7 @@ from blendwatch.errors import BlendwatchError
 from blendwatch.health import DestinationHealth
 from blendwatch.outputs.symptoms import BreakCounter
 from blendwatch.site import Site
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 
 log = logging.getLogger(__name__)
 
@@ -34,14 +34,18 @@ class Output(ABC):
     longest_retry_s = 10.0
 
     def __init__(
-        self, name: str, site: Site, ledger: Ledger, daemon_works: Callable[[], bool] = lambda: True
+        self,
+        name: str,
+        site: Site,
+        writer: StoreWriter,
+        daemon_works: Callable[[], bool] = lambda: True,
     ) -> None:
         self.name = name
         self.site = site
-        self.ledger = ledger
+        self.writer = writer
         self.daemon_works = daemon_works
         # A restart mends nothing: the last problem stands until a delivery succeeds.
-        self.problem: str | None = ledger.get(f"{name}.problem")
+        self.problem: str | None = writer.get(f"{name}.problem")
         self._breaks = BreakCounter()
         self._working = False
         self._step_began_s: float | None = None
@@ -95,12 +99,12 @@ class Output(ABC):
         return self._stopping.is_set()
 
     def start(self) -> None:
-        self.ledger.listen(self._news)
+        self.writer.listen(self._news)
         self._thread.start()
 
     def stop(self) -> None:
         """Asks the thread to end. It does not wait."""
-        self.ledger.forget(self._news)
+        self.writer.forget(self._news)
         self._stopping.set()
         self._news.set()
 
@@ -114,7 +118,7 @@ class Output(ABC):
         retry_s = self.first_retry_s
         while not self.stopping:
             self._news.clear()
-            known_id = self.ledger.last_event_id
+            known_id = self.writer.last_event_id
             try:
                 rest_s = self._guarded_step()
             except DeliveryError as error:
@@ -134,7 +138,7 @@ class Output(ABC):
             if self._stopping.wait(min(left_s, _LOOK_FOR_CRITICAL_S)) or any(
                 event.id > known_id
                 and (event.alarm.severity, event.alarm.state) == ("critical", "unacknowledged")
-                for event in self.ledger.newest_events()
+                for event in self.writer.newest_events()
             ):
                 return
 
@@ -176,4 +180,4 @@ class Output(ABC):
         else:
             log.info("%s: delivering again.", self.name)
         self.problem = problem
-        self.ledger.put(f"{self.name}.problem", problem)
+        self.writer.put(f"{self.name}.problem", problem)

@@ -20,7 +20,7 @@ from blendwatch.replay.spool import Row
 from blendwatch.replay.summary import TankSummary
 from blendwatch.site import Site
 from blendwatch.store import Database, StoreError
-from blendwatch.tables import Record, Table, TableOptions
+from blendwatch.tables import ParsedRow, Table, TableOptions
 from blendwatch.times import HOUR_MS
 
 _MOST_NAMED = 50
@@ -88,7 +88,7 @@ class FileReplay:
             path, schema, options, site=self._site, tank=tank, now_ms=self._now_ms, say=self._say
         )
 
-    def _usable(self, table: Table) -> Iterator[tuple[str, int, Record]]:
+    def _usable(self, table: Table) -> Iterator[tuple[str, int, ParsedRow]]:
         for record in table:
             if self._tank_id and record.tank not in (None, self._tank_id):
                 self._left_out[table.name, f"the tank is not {self._tank_id}"] += 1
@@ -157,7 +157,7 @@ class FileReplay:
         return {name: (each.cell_pf, each.stray_pf) for name, each in estimators.items()}
 
     def _entries(
-        self, path: Path | None, schema: tables.Schema, make: Callable[[str, int, Record], Later]
+        self, path: Path | None, schema: tables.Schema, make: Callable[[str, int, ParsedRow], Later]
     ) -> list[Later]:
         if path is None:
             return []
@@ -167,7 +167,9 @@ class FileReplay:
                 for tank, time_ms, record in self._usable(table)
             ]
 
-    def _guarded(self, name: str, tank: str, time_ms: int, record: Record, entry: Later) -> Later:
+    def _guarded(
+        self, name: str, tank: str, time_ms: int, record: ParsedRow, entry: Later
+    ) -> Later:
         """The entry, if it belongs to the recording. A refusal is a bad row, and stops nothing."""
 
         def enter(replay: Replay) -> None:
@@ -186,7 +188,7 @@ class FileReplay:
 
         return entry._replace(do=enter)
 
-    def _sample(self, tank: str, drawn_ms: int, record: Record) -> Later:
+    def _sample(self, tank: str, drawn_ms: int, record: ParsedRow) -> Later:
         known_ms = max(drawn_ms, record.entered_ms or drawn_ms)
 
         def enter(replay: Replay) -> None:
@@ -197,7 +199,7 @@ class FileReplay:
 
         return Later(sample_due_ms(drawn_ms, known_ms), enter, tank)
 
-    def _receipt(self, tank: str, time_ms: int, record: Record) -> Later:
+    def _receipt(self, tank: str, time_ms: int, record: ParsedRow) -> Later:
         def enter(replay: Replay) -> None:
             if record.doubt:
                 raise InputError(record.doubt)

@@ -8,7 +8,7 @@ from blendwatch.monitor.pipeline import Pipeline
 from blendwatch.monitor.sampler import RawSample
 from blendwatch.reading import Reading
 from blendwatch.site import Site
-from blendwatch.store.ledger import Ledger
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import Moment
 
 _BATCH_ROWS = 500
@@ -22,8 +22,8 @@ class ReplayPipeline(Pipeline):
 
     replaying = True
 
-    def __init__(self, site: Site, ledger: Ledger, now: Moment, past: Collection[str]) -> None:
-        super().__init__(site, ledger, now, past)
+    def __init__(self, site: Site, writer: StoreWriter, now: Moment, past: Collection[str]) -> None:
+        super().__init__(site, writer, now, past)
         self._readings: list[Reading] = []
         self._events: list[Event] = []
         self._health = Health(now.wall_ms, calibrated_ms=self.calibrated_ms())

@@ -14,8 +14,8 @@ from blendwatch.replay.spool import Row, Spool
 from blendwatch.replay.summary import TankSummary
 from blendwatch.site import Site
 from blendwatch.store import Database, history, positions, rollups
-from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock, InUseError
+from blendwatch.store.writer import StoreWriter
 from blendwatch.times import Moment, local_text, now
 
 _ROWS_PER_PROGRESS = 500
@@ -72,7 +72,7 @@ def replay(
             spool = Spool(db, rows, clash)
             if not spool.periods:
                 raise InputError("The recording has no row that can be replayed.")
-            summaries = Replay(site, Ledger(db, lock), spool).play(later, progress)
+            summaries = Replay(site, StoreWriter(db, lock), spool).play(later, progress)
             if not keep:
                 raise _UndoError
     return summaries
@@ -81,20 +81,20 @@ def replay(
 class Replay:
     """A replay under way. A `Later` may use its `site`, `db`, `pipeline`, `now` and `summaries`."""
 
-    def __init__(self, site: Site, ledger: Ledger, spool: Spool) -> None:
-        self.db, self._ledger, self._spool = ledger.db, ledger, spool
+    def __init__(self, site: Site, writer: StoreWriter, spool: Spool) -> None:
+        self.db, self._writer, self._spool = writer.db, writer, spool
         self._site = site
         for name in spool.periods:
             site.tank(name)
         names = [name for name in site.tanks if name in spool.periods]
         self.summaries = {name: TankSummary(name, *spool.periods[name]) for name in names}
-        claim_store(ledger, site.id, now().wall_ms)  # By the real clock, and not withheld.
+        claim_store(writer, site.id, now().wall_ms)  # By the real clock, and not withheld.
         self._earlier = [name for name in names if self._precedes_history(name)]
         for name in self._earlier:
-            ledger.begin_past(name)
+            writer.begin_past(name)
         self._spacing_s = {name: next(self._rows(name))[1] for name in names}
         self.now = _moment(min(period.first_ms for period in spool.periods.values()))
-        self.pipeline = ReplayPipeline(self.site, ledger, self.now, self._earlier)
+        self.pipeline = ReplayPipeline(self.site, writer, self.now, self._earlier)
 
     @property
     def site(self) -> Site:
@@ -112,8 +112,8 @@ class Replay:
     def play(
         self, later: Iterable[Later], progress: Callable[[float], None]
     ) -> dict[str, TankSummary]:
-        ledger = self._ledger
-        reading_id, event_id = ledger.last_reading_id, ledger.last_event_id
+        writer = self._writer
+        reading_id, event_id = writer.last_reading_id, writer.last_event_id
         total = sum(summary.readings for summary in self.summaries.values())
         waiting = sorted(((self._due_ms(each), 0, each) for each in later), key=itemgetter(0))
         timelines = [waiting, *map(self._timeline, self.summaries)]
@@ -133,7 +133,7 @@ class Replay:
                     progress(played / total)
         self.pipeline.finish(self.now)
         self._sum_up(event_id)
-        positions.withhold(ledger, reading_id, event_id)
+        positions.withhold(writer, reading_id, event_id)
         self.pipeline.close()
         while rollups.catch_up(self.db, limit=20_000):
             pass
@@ -157,7 +157,7 @@ class Replay:
         if later.tank is None or later.tank not in self.summaries:
             return later.time_ms
         first_ms = self.summaries[later.tank].first_ms
-        stored = self._ledger.latest().get(later.tank)
+        stored = self._writer.latest().get(later.tank)
         if stored and first_ms - stored.time_ms <= 1500 * self._spacing_s[later.tank]:
             return later.time_ms  # The recording goes straight on from the stored readings.
         return max(later.time_ms, first_ms + 1)
@@ -177,7 +177,7 @@ class Replay:
             yield last_ms, 1, RawSample(tank, _moment(last_ms), row.raw, row.flags, spacing_s)
 
     def _sum_up(self, event_id: int) -> None:
-        while events := self._ledger.events_after(event_id, 1000):
+        while events := self._writer.events_after(event_id, 1000):
             for event in events:
                 if summary := self.summaries.get(event.alarm.subject):
                     summary.add_event(event)

@@ -2,7 +2,7 @@
 
 `opening` finds a file's rows, and `header` their headings. `number_choice` and `time_choice` give
 the columns their fields, by the vocabulary in `schemas` and `units`, and keep an `account` of it.
-`table` then turns each row into a Record.
+`table` then turns each row into a ParsedRow.
 """
 
 from importlib import import_module
@@ -15,7 +15,7 @@ from blendwatch.tables.zones import parse_zone
 if TYPE_CHECKING:
     from blendwatch.tables.opening import open_table
     from blendwatch.tables.options import TableOptions
-    from blendwatch.tables.record import Block, Record
+    from blendwatch.tables.record import Block, ParsedRow
     from blendwatch.tables.schemas import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING, Schema
     from blendwatch.tables.table import Table
 
@@ -27,7 +27,7 @@ __all__ = [
     "STRAPPING",
     "Block",
     "CellError",
-    "Record",
+    "ParsedRow",
     "Schema",
     "Table",
     "TableOptions",

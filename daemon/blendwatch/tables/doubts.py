@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from blendwatch.tables.cells import CellError, phrases, quoted, squash
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.numbers import NumberColumn
-from blendwatch.tables.record import Record
+from blendwatch.tables.record import ParsedRow
 from blendwatch.tables.units import Fuel
 
 _WITHDRAWN = phrases(
@@ -27,7 +27,7 @@ class Doubts:
             if column.field.name == "bx_percent" and _may_be_fractions(layout, column):
                 self._fraction_advice = layout.advice("bx_percent", column.position, "fraction")
 
-    def mark(self, record: Record, status: str) -> None:
+    def mark(self, record: ParsedRow, status: str) -> None:
         word, bx = squash(status[:40]), record.values.get("bx_percent")
         record.withdrawn = word in _WITHDRAWN
         if word in _UNSURE:

@@ -8,7 +8,7 @@ from blendwatch.times import rfc3339
 
 
 @dataclass(slots=True)
-class Record:
+class ParsedRow:
     """A row's values under their fields' names, in their fields' units. Blanks are left out."""
 
     line: int
@@ -39,7 +39,7 @@ class Record:
 
 @dataclass
 class Block:
-    """Some rows, with a list for each of a Record's parts. NaN is a blank."""
+    """Some rows, with a list for each of a ParsedRow's parts. NaN is a blank."""
 
     lines: list[int] = field(default_factory=list)
     cells: list[list[str]] = field(default_factory=list)
@@ -49,7 +49,7 @@ class Block:
     problems: dict[int, str] = field(default_factory=dict)  # By line, as are the remarks.
     remarks: dict[int, tuple[str, ...]] = field(default_factory=dict)
 
-    def add(self, record: Record) -> None:
+    def add(self, record: ParsedRow) -> None:
         self.lines.append(record.line)
         self.cells.append(record.cells)
         self.times_ms.append(record.time_ms)
@@ -61,11 +61,11 @@ class Block:
         if record.remarks:
             self.remarks[record.line] = record.remarks
 
-    def records(self) -> Iterator[Record]:
+    def records(self) -> Iterator[ParsedRow]:
         rows = zip(self.lines, self.cells, self.times_ms, self.tanks, strict=True)
         for index, (line, cells, time_ms, tank) in enumerate(rows):
             values = {
                 name: each[index] for name, each in self.values.items() if not isnan(each[index])
             }
             remarks, problem = self.remarks.get(line, ()), self.problems.get(line)
-            yield Record(line, cells, time_ms, tank, values, remarks=remarks, problem=problem)
+            yield ParsedRow(line, cells, time_ms, tank, values, remarks=remarks, problem=problem)

@@ -10,7 +10,7 @@ from blendwatch.tables.joined import is_header_again
 from blendwatch.tables.layout import Layout
 from blendwatch.tables.number_choice import NumberChooser
 from blendwatch.tables.numbers import AboveRangeError, NoResultError
-from blendwatch.tables.record import Block, Record
+from blendwatch.tables.record import Block, ParsedRow
 from blendwatch.tables.rows import Row
 from blendwatch.tables.schemas import UNCERTAINTY_OF
 from blendwatch.tables.tanks import Tanks
@@ -26,7 +26,7 @@ _LatestTimes = dict[str | None, int | None]
 
 
 class Table:
-    """Iterate for a Record of each row that is not empty. A bad row spoils no other."""
+    """Iterate for a ParsedRow of each row that is not empty. A bad row spoils no other."""
 
     def __init__(self, layout: Layout, tanks: Tanks | None, *, metric: bool) -> None:
         self.name = layout.header.source.name
@@ -51,7 +51,7 @@ class Table:
         self._tank_advice = layout.options.advice("tank", "")
         self._doubts = Doubts(layout, self._numbers)
 
-    def __iter__(self) -> Iterator[Record]:
+    def __iter__(self) -> Iterator[ParsedRow]:
         if self._schema.is_log or not self._schema.texts:
             return chain.from_iterable(block.records() for block in self.blocks(_NEIGHBOURS))
         return self._records(self._layout.header.rows(), {})
@@ -93,7 +93,7 @@ class Table:
                 found[name] = position
         return found
 
-    def _records(self, rows: Iterable[Row], latest_ms: _LatestTimes) -> Iterator[Record]:
+    def _records(self, rows: Iterable[Row], latest_ms: _LatestTimes) -> Iterator[ParsedRow]:
         for row in rows:
             record = self._record(self._layout.header.fitted(row, self.account.note), latest_ms)
             if not record.problem or not is_header_again(row, self._layout, self._numbers):
@@ -131,9 +131,9 @@ class Table:
     def _tank(self, cell: str) -> tuple[str | None, str | None]:
         return self._tanks.find(cell, self._tank_advice) if self._tanks else (None, None)
 
-    def _record(self, row: Row, latest_ms: _LatestTimes) -> Record:
+    def _record(self, row: Row, latest_ms: _LatestTimes) -> ParsedRow:
         cells = row.cells
-        record = Record(row.line, cells)
+        record = ParsedRow(row.line, cells)
         if row.problem:
             record.problem = f"{row.problem}."
             return record
@@ -157,7 +157,7 @@ class Table:
             record.problem = problem if problem.endswith((".", "?")) else f"{problem}."
         return record
 
-    def _read_numbers(self, record: Record, fuel: Fuel) -> list[str]:
+    def _read_numbers(self, record: ParsedRow, fuel: Fuel) -> list[str]:
         """Fills in the values and the remarks, and returns the problems."""
         problems = []
         values = record.values
@@ -181,10 +181,10 @@ class Table:
                     problems.append(f"{name}: {error}")
         return problems
 
-    def _read_entry(self, record: Record, fuel: Fuel) -> list[str]:
+    def _read_entry(self, record: ParsedRow, fuel: Fuel) -> list[str]:
         """The same for what a person wrote: a sample, a ticket, or a line of a strapping table."""
         # Per cent by mass needs the row's density, and a density at 40 C needs the row's blend.
-        first = Record(record.line, record.cells)
+        first = ParsedRow(record.line, record.cells)
         self._read_numbers(first, fuel)
         at_20c = first.values.get("density_20c_kg_m3")
         fuel = fuel.of_blend(

@@ -7,7 +7,7 @@ from blendwatch.inventory import OUTFLOW_QUANTITIES, outflow_of
 from blendwatch.reading import Estimate, Raw, Reading
 from blendwatch.store import rollups, trends
 from blendwatch.times import DAY_MS
-from support.records import open_ledger
+from support.records import open_writer
 from support.stock import NOON_MS
 
 STEP_S = 180
@@ -27,14 +27,14 @@ def left(folder, *stretches, noise_l=0.0):
             if verdict:
                 made.append(Reading("T1", time_ms, 0, STEP_S, Raw(), estimate, 14.5, None, verdict))
             time_ms += STEP_S * 1000
-    with open_ledger(folder) as ledger:
-        ledger.record(made, [])
-        while rollups.catch_up(ledger.db):
+    with open_writer(folder) as writer:
+        writer.record(made, [])
+        while rollups.catch_up(writer.db):
             pass
-        with ledger.db.transaction() as transaction:
+        with writer.db.transaction() as transaction:
             transaction.execute("DELETE FROM readings")  # As pruning does.
         period = (NOON_MS, NOON_MS + 30 * DAY_MS)
-        return outflow_of(trends.quarter_hours(ledger.db, "T1", *period, OUTFLOW_QUANTITIES))
+        return outflow_of(trends.quarter_hours(writer.db, "T1", *period, OUTFLOW_QUANTITIES))
 
 
 def test_the_blend_is_weighted_by_volume_and_not_by_time(tmp_path):

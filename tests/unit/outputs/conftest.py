@@ -1,12 +1,12 @@
 import pytest
 
-from support.records import open_ledger
+from support.records import open_writer
 
 
 @pytest.fixture
-def ledger(tmp_path):
-    with open_ledger(tmp_path / "data") as ledger:
-        yield ledger
+def writer(tmp_path):
+    with open_writer(tmp_path / "data") as writer:
+        yield writer
 
 
 @pytest.fixture

@@ -20,15 +20,15 @@ T1, T2 = "blendwatch/north/T1/reading", "blendwatch/north/T2/reading"
 BX_HIGH = "blendwatch/north/T1/alarm/bx_high"
 
 
-def through(relay, ledger, **settings):
-    return make_output(ledger, "mqtt", {"url": f"mqtt://127.0.0.1:{relay.port}"} | settings)
+def through(relay, writer, **settings):
+    return make_output(writer, "mqtt", {"url": f"mqtt://127.0.0.1:{relay.port}"} | settings)
 
 
 @pytest.mark.parametrize("excess", ["discard", "quota", "hang up"])
-def test_a_backlog_drains_through_a_rate_limit_and_little_is_sent_twice(broker, ledger, excess):
+def test_a_backlog_drains_through_a_rate_limit_and_little_is_sent_twice(broker, writer, excess):
     with BrokerRelay(broker.port, 200, excess) as relay, Subscriber(broker, T1) as subscriber:
-        output = through(relay, ledger, timeout_s=1)
-        record_readings(ledger, 1000)
+        output = through(relay, writer, timeout_s=1)
+        record_readings(writer, 1000)
         with running(output):
             wait_until(lambda: not output.health().backlog)
         subscriber.wait_for(T1, lambda reading: reading["seq"] == 1000)
@@ -37,21 +37,21 @@ def test_a_backlog_drains_through_a_rate_limit_and_little_is_sent_twice(broker, 
     assert relay.over_rate > 0 and relay.connections <= 5 and len(seqs) < 1400
 
 
-def test_more_alarm_states_than_one_burst_allows_still_let_the_readings_through(broker, ledger):
+def test_more_alarm_states_than_one_burst_allows_still_let_the_readings_through(broker, writer):
     for number in range(150):
-        record_alarm(ledger, f"instrument:{number}", "instrument_fault")
+        record_alarm(writer, f"instrument:{number}", "instrument_fault")
     with BrokerRelay(broker.port, rate=100) as relay:
-        output = through(relay, ledger)
-        record_readings(ledger, 5)
+        output = through(relay, writer)
+        record_readings(writer, 5)
         with running(output):
             wait_until(lambda: not output.health().backlog)
             assert not output.obstacle()
 
 
-def test_a_stated_rate_is_never_exceeded(broker, ledger):
+def test_a_stated_rate_is_never_exceeded(broker, writer):
     with BrokerRelay(broker.port, rate=100) as relay:
-        output = through(relay, ledger, max_rate_per_s=90)
-        record_readings(ledger, 150)
+        output = through(relay, writer, max_rate_per_s=90)
+        record_readings(writer, 150)
         with running(output):
             wait_until(lambda: not output.health().backlog)
     assert (relay.over_rate, relay.connections) == (0, 1)
@@ -74,29 +74,29 @@ def test_the_pace_drops_at_the_second_loss_rises_again_and_is_forgotten_in_an_ou
     assert pace.per_s(1062) > 1e9
 
 
-def test_a_critical_alarm_passes_a_long_journal(broker, ledger, monkeypatch):
+def test_a_critical_alarm_passes_a_long_journal(broker, writer, monkeypatch):
     monkeypatch.setattr("blendwatch.outputs.forwarder._EVENTS_PATIENCE_S", 0.1)
     monkeypatch.setattr("blendwatch.outputs.worker._LAST_DELIVERY_S", 0)
-    output = make_output(ledger, "mqtt", {"url": broker.url, "max_rate_per_s": 5})
+    output = make_output(writer, "mqtt", {"url": broker.url, "max_rate_per_s": 5})
     for number in range(100):
-        record_alarm(ledger, "T2", stands=bool(number % 2))
-    record_alarm(ledger)
+        record_alarm(writer, "T2", stands=bool(number % 2))
+    record_alarm(writer)
     with Subscriber(broker) as subscriber, running(output):
         assert subscriber.wait_for(BX_HIGH)["active"]
         assert output.health().backlog > 0
 
 
-def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger, monkeypatch):
+def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, writer, monkeypatch):
     monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._AFTER_HANG_UP_S", 3)
     acl = "topic read #\ntopic write blendwatch/north/status\ntopic write blendwatch/north/T1/#\n"
     with Mosquitto(tmp_path / "m", acl=acl) as broker, Subscriber(broker.start()) as subscriber:
-        output = make_output(ledger, "mqtt", {"url": broker.url})
-        record_alarm(ledger, "T2")
-        record_readings(ledger, 3, "T2")
+        output = make_output(writer, "mqtt", {"url": broker.url})
+        record_alarm(writer, "T2")
+        record_readings(writer, 3, "T2")
         with running(output):
             wait_until(lambda: "Not authorized" in (output.health().problem or ""))
-            record_alarm(ledger)
-            record_readings(ledger, 1)
+            record_alarm(writer)
+            record_readings(writer, 1)
             assert subscriber.wait_for(BX_HIGH)["active"] and subscriber.wait_for(T1)
             assert output.health().backlog == 6
             (broker.folder / "acl").write_text("topic readwrite #\n")
@@ -105,53 +105,53 @@ def test_forbidden_topics_keep_their_data_and_hold_up_no_other(tmp_path, ledger,
         subscriber.wait_for(T2, lambda reading: reading["seq"] == 2)
 
 
-def test_a_former_tank_whose_topics_are_forbidden_is_given_up(tmp_path, ledger, quick_surveys):
-    ledger.put("mqtt.retained_tanks", ["T1", "T2", "T3"])
+def test_a_former_tank_whose_topics_are_forbidden_is_given_up(tmp_path, writer, quick_surveys):
+    writer.put("mqtt.retained_tanks", ["T1", "T2", "T3"])
     acl = "".join(f"topic blendwatch/north/{each}\n" for each in ("status", "T1/#", "T2/#"))
     with (
         Mosquitto(tmp_path / "m", acl=acl) as broker,
-        running(make_output(ledger, "mqtt", {"url": broker.start().url})),
+        running(make_output(writer, "mqtt", {"url": broker.start().url})),
     ):
-        wait_until(lambda: ledger.get("mqtt.retained_tanks") == ["T1", "T2"])
+        wait_until(lambda: writer.get("mqtt.retained_tanks") == ["T1", "T2"])
 
 
-def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state(broker, ledger):
+def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state(broker, writer):
     with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
         relay.forbidden = lambda packet: len(packet) > 2000
-        output = through(relay, ledger, protocol="3.1.1")
-        record_alarm(ledger, severity="warning", message="x" * 2000)
-        record_alarm(ledger)
-        record_readings(ledger, 3)
+        output = through(relay, writer, protocol="3.1.1")
+        record_alarm(writer, severity="warning", message="x" * 2000)
+        record_alarm(writer)
+        record_readings(writer, 3)
         with running(output):
             assert subscriber.wait_for(BX_HIGH)["severity"] == "critical"
             subscriber.wait_for(T1, lambda reading: reading["seq"] == 3)
             wait_until(lambda: f"At {BX_HIGH}" in (output.health().problem or ""))
 
 
-def test_an_alarm_that_is_too_large_is_retained_without_its_text(tmp_path, ledger):
+def test_an_alarm_that_is_too_large_is_retained_without_its_text(tmp_path, writer):
     with (
         Mosquitto(tmp_path / "m", extra="max_packet_size 1000") as broker,
         Subscriber(broker.start()) as subscriber,
-        running(make_output(ledger, "mqtt", {"url": broker.url})) as output,
+        running(make_output(writer, "mqtt", {"url": broker.url})) as output,
     ):
-        record_alarm(ledger, message="x" * 1000)
+        record_alarm(writer, message="x" * 1000)
         assert subscriber.wait_for(BX_HIGH)["severity"] == "critical"
         assert output.health().set_aside == 1
 
 
-def test_a_broker_that_hangs_up_on_any_subscription_is_served_without(broker, ledger, monkeypatch):
+def test_a_broker_that_hangs_up_on_any_subscription_is_served_without(broker, writer, monkeypatch):
     monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._AFTER_HANG_UP_S", 0.5)
     with BrokerRelay(broker.port) as relay:
         relay.forbidden = lambda packet: packet[0] >> 4 == 8
-        output = through(relay, ledger)
-        record_readings(ledger, 3)
+        output = through(relay, writer)
+        record_readings(writer, 3)
         with running(output):
             wait_until(lambda: not output.health().backlog and not output.health().problem)
     assert relay.connections == 3
 
 
 @pytest.mark.parametrize(("scheme", "host"), [("ws", "127.0.0.1"), ("wss", "broker.example")])
-def test_websockets_directly_and_through_a_proxy(tmp_path, ledger, monkeypatch, scheme, host):
+def test_websockets_directly_and_through_a_proxy(tmp_path, writer, monkeypatch, scheme, host):
     port, settings = free_port(), {}
     listener = f"listener {port} 127.0.0.1\nprotocol websockets\nsocket_domain ipv4\n"
     if scheme == "wss":
@@ -163,8 +163,8 @@ def test_websockets_directly_and_through_a_proxy(tmp_path, ledger, monkeypatch, 
         Subscriber(broker.start()) as subscriber,
         Proxy(monkeypatch, "depot:p%40ss@") as proxy,
     ):
-        output = make_output(ledger, "mqtt", {"url": f"{scheme}://{host}:{port}/mqtt"} | settings)
-        record_readings(ledger, 500)
+        output = make_output(writer, "mqtt", {"url": f"{scheme}://{host}:{port}/mqtt"} | settings)
+        record_readings(writer, 500)
         with running(output):
             subscriber.wait_for(T1, lambda reading: reading["seq"] == 500)
         assert [reading["seq"] for reading in subscriber.payloads(T1)] == list(range(1, 501))
@@ -223,9 +223,9 @@ def test_probe_passes_an_access_list_of_the_daemons_topics_alone(tmp_path):
 
 
 @pytest.mark.parametrize("on_this_computer", [True, False])
-def test_probe_leaves_a_running_daemon_alone(broker, ledger, on_this_computer):
+def test_probe_leaves_a_running_daemon_alone(broker, writer, on_this_computer):
     status = "blendwatch/north/status"
-    output = make_output(ledger, "mqtt", {"url": broker.url})
+    output = make_output(writer, "mqtt", {"url": broker.url})
     with Subscriber(broker) as subscriber, running(output):
         subscriber.wait_for(status)
         said = probe({"url": broker.url}, daemon_runs=on_this_computer)

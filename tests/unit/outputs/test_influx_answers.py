@@ -49,11 +49,11 @@ def server():
 
 
 @pytest.fixture
-def output(server, ledger):
+def output(server, writer):
     url = f"http://127.0.0.1:{server.server_port}"
     section = {"url": url, "org": "a&b", "bucket": "depot", "token": "s3cret"}
-    output = make_output(ledger, "influxdb", section)
-    record_readings(ledger, 20)
+    output = make_output(writer, "influxdb", section)
+    record_readings(writer, 20)
     yield output
     output.disconnect(clean=True)
 
@@ -92,7 +92,7 @@ def test_a_line_that_spoils_its_whole_batch_is_found_and_set_aside(server, outpu
     server.answer = lambda lines: refusal if any("seq=7i" in x for x in lines) else (204, "")
     output.step()
     assert set(seqs(server.stored)) == {*range(1, 21)} - {7}
-    [(_, _, line, reason)] = refusals.listed(output.ledger.db)
+    [(_, _, line, reason)] = refusals.listed(output.writer.db)
     assert "seq=7i" in line
     assert words in reason
     assert (output.health().backlog, output.health().set_aside) == (0, 1)
@@ -110,11 +110,11 @@ def test_a_line_that_spoils_its_whole_batch_is_found_and_set_aside(server, outpu
 def test_an_expired_backlog_is_set_aside_in_few_requests(server, output, status, words):
     refusal = (status, json.dumps({"message": words}))
     server.answer = lambda lines: refusal if min(seqs(lines)) <= 1000 else (204, "")
-    record_readings(output.ledger, 1080)
+    record_readings(output.writer, 1080)
     while not output.step():
         pass
     assert seqs(server.stored)[-1] == 1100 and set(seqs(server.stored)) == {*range(1001, 1101)}
-    assert output.health().set_aside == len(refusals.listed(output.ledger.db)) == 1000
+    assert output.health().set_aside == len(refusals.listed(output.writer.db)) == 1000
     assert len(server.requests) < 50
 
 
@@ -130,8 +130,8 @@ def test_a_critical_alarm_and_the_newest_reading_pass_an_entry_that_is_stuck(
     server, output, refusal
 ):
     server.answer = lambda lines: refusal if any("=T2" in x for x in lines) else (204, "")
-    record_alarm(output.ledger, "T2")
-    record_alarm(output.ledger, "T1")
+    record_alarm(output.writer, "T2")
+    record_alarm(output.writer, "T1")
     with pytest.raises(DeliveryError):
         output.step()
     assert [line.split(" ")[0] for line in server.stored] == [
@@ -146,7 +146,7 @@ def test_lines_go_gzipped_unless_the_server_cannot_read_them_so(server, output, 
     server.to_gzip = to_gzip
     server.answer = lambda lines: (204, "") if seqs(lines) else (400, "unable to parse")
     output.step()
-    record_alarm(output.ledger, message="seq=21i")
+    record_alarm(output.writer, message="seq=21i")
     output.step()
     assert seqs(server.stored) == [*range(1, 22)]
     assert server.encodings == (["gzip"] * 2 if to_gzip == "unpack" else ["gzip", None, None])
@@ -185,7 +185,7 @@ def test_any_other_answer_keeps_the_data(server, output, answer, wait_s):
 def test_batches_grow_while_writes_succeed_and_start_small_again_after_a_failure(server, output):
     sizes = []
     server.answer = lambda lines: sizes.append(len(lines)) or (504 if len(lines) > 100 else 204, "")
-    record_readings(output.ledger, 380)
+    record_readings(output.writer, 380)
     output.start()
     wait_until(lambda: len(server.stored) == 400)
     output.stop()
@@ -198,7 +198,7 @@ def test_a_long_backlog_arrives_whole_and_in_order_though_a_large_write_fails(se
     server.answer = lambda lines: (
         failures.pop() if failures and len(server.stored) > 6000 else (204, "")
     )
-    record_readings(output.ledger, 12_000)
+    record_readings(output.writer, 12_000)
     output.start()
     wait_until(lambda: not output.health().backlog)
     output.stop()
@@ -208,7 +208,7 @@ def test_a_long_backlog_arrives_whole_and_in_order_though_a_large_write_fails(se
 
 
 def test_a_whole_number_stays_a_float_and_what_is_unknown_is_absent(output):
-    [reading] = record_readings(output.ledger, 1, bx_percent=7, temperature_c=None)
+    [reading] = record_readings(output.writer, 1, bx_percent=7, temperature_c=None)
     assert reading_line("north", reading) == (
         "tank,site=north,tank=T1 bx_percent=7,bx_max_percent=7.0,"
         'verdict="pass",quality="good",flags="",seq=21i 1780000210000000021'
@@ -216,6 +216,6 @@ def test_a_whole_number_stays_a_float_and_what_is_unknown_is_absent(output):
 
 
 def test_a_millisecond_that_comes_twice_does_not_overwrite_a_point(output):
-    first, second = record_readings(output.ledger, 2)
+    first, second = record_readings(output.writer, 2)
     lines = [reading_line("north", r._replace(time_ms=first.time_ms)) for r in (first, second)]
     assert len({line.split()[-1] for line in lines}) == 2

@@ -38,12 +38,12 @@ def test_a_backlog_is_a_problem_only_if_it_is_old_and_does_not_shrink(backlog_at
 
 
 def test_a_destination_whose_library_is_missing_has_a_problem_and_keeps_its_data(
-    ledger, monkeypatch
+    writer, monkeypatch
 ):
     monkeypatch.setitem(sys.modules, "blendwatch.outputs.mqtt", None)
-    outputs = Outputs(ledger, lambda: True)
+    outputs = Outputs(writer, lambda: True)
     outputs.configure(make_site(mqtt={"url": f"mqtt://127.0.0.1:{free_port()}"}))
-    record_readings(ledger, 3)
+    record_readings(writer, 3)
     assert "cannot be started" in wait_until(lambda: outputs.health()[0].problem)
     outputs.stop()
-    assert ledger.get("mqtt.reading_id") == 0
+    assert writer.get("mqtt.reading_id") == 0

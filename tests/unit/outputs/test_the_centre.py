@@ -18,7 +18,7 @@ from blendwatch.times import HOUR_MS, now
 from support import wait_until
 from support.alarms import make_site
 from support.outputs import make_output, record_alarm, running
-from support.records import open_ledger, record_readings
+from support.records import open_writer, record_readings
 from support.servers import InfluxDb, Mosquitto
 from support.subscriber import Subscriber
 
@@ -35,14 +35,14 @@ class Centre:
     def __init__(self, broker, database, site_id):
         self.broker, self.database, self.id = broker, database, site_id
 
-    def outputs(self, ledger, tanks=("T1", "T2"), **mqtt):
+    def outputs(self, writer, tanks=("T1", "T2"), **mqtt):
         sections = {"mqtt": {"url": self.broker.url} | mqtt, "influxdb": self.database.section}
-        return [make_output(ledger, *each, tanks, self.id) for each in sections.items()]
+        return [make_output(writer, *each, tanks, self.id) for each in sections.items()]
 
     @contextmanager
-    def served(self, ledger, **options):
+    def served(self, writer, **options):
         with ExitStack() as stack:
-            outputs = [stack.enter_context(running(o)) for o in self.outputs(ledger, **options)]
+            outputs = [stack.enter_context(running(o)) for o in self.outputs(writer, **options)]
             yield outputs
             wait_until(lambda: not any(output.health().backlog for output in outputs))
 
@@ -89,39 +89,39 @@ def test_after_a_restore_the_centre_holds_the_backups_alarms(
     if not may_read:
         centre.id = "blind"
         monkeypatch.setattr(Client, "query", lambda *_: None)
-    with open_ledger(tmp_path / "old") as ledger, centre.served(ledger):
-        record_alarm(ledger, "T2")
+    with open_writer(tmp_path / "old") as writer, centre.served(writer):
+        record_alarm(writer, "T2")
         centre.wait_for_standing("T2")
-        ledger.flush()
-        back_up(ledger.db, tmp_path / "backup")
-        record_alarm(ledger, "T2", stands=False)
-        record_alarm(ledger, "T1")
-        record_alarm(ledger, "instrument:rtd", "instrument_fault")
+        writer.flush()
+        back_up(writer.db, tmp_path / "backup")
+        record_alarm(writer, "T2", stands=False)
+        record_alarm(writer, "T1")
+        record_alarm(writer, "instrument:rtd", "instrument_fault")
         centre.wait_for_standing("T1", "instrument:rtd")
     with Database(tmp_path / "new") as db:
         restore(db, tmp_path / "backup")
-    with open_ledger(tmp_path / "new") as ledger, centre.served(ledger):
+    with open_writer(tmp_path / "new") as writer, centre.served(writer):
         centre.wait_for_standing("T2")
     alarms = [alarm for topic, alarm in centre.retained().items() if "/alarm/" in topic]
     assert len({(alarm["id"], alarm["time"]) for alarm in alarms}) == len(alarms), "false repeats"
 
 
-def test_a_new_store_ends_the_alarms_and_readings_of_a_lost_one(centre, ledger, tmp_path):
-    with centre.served(ledger):
-        record_alarm(ledger, "T2")
-        record_readings(ledger, 1, "T2")
+def test_a_new_store_ends_the_alarms_and_readings_of_a_lost_one(centre, writer, tmp_path):
+    with centre.served(writer):
+        record_alarm(writer, "T2")
+        record_readings(writer, 1, "T2")
     assert "T2/reading" in centre.retained()
-    with open_ledger(tmp_path / "new") as new, centre.served(new, tanks=("T1",)):
+    with open_writer(tmp_path / "new") as new, centre.served(new, tanks=("T1",)):
         centre.wait_for_standing()
         wait_until(lambda: "T2/reading" not in centre.retained())
 
 
-def test_a_removed_tanks_reading_goes_also_where_the_login_may_not_read(centre, ledger):
+def test_a_removed_tanks_reading_goes_also_where_the_login_may_not_read(centre, writer):
     centre.id = "blind-2"
-    with centre.served(ledger) as [mqtt, _]:
-        record_readings(ledger, 1, "T2")
-        wait_until(lambda: "T2/reading" in centre.retained() and ledger.get("mqtt.retained_tanks"))
-        mqtt.site = centre.outputs(ledger, tanks=("T1",))[0].site
+    with centre.served(writer) as [mqtt, _]:
+        record_readings(writer, 1, "T2")
+        wait_until(lambda: "T2/reading" in centre.retained() and writer.get("mqtt.retained_tanks"))
+        mqtt.site = centre.outputs(writer, tanks=("T1",))[0].site
         wait_until(lambda: "T2/reading" not in centre.retained())
 
 
@@ -133,80 +133,80 @@ def test_every_kind_of_alarm_is_among_those_that_a_restore_ends_unseen():
     assert {(f"system:{part}", "service_down") for part in parts} <= set(possible_alarms(site))
 
 
-def test_a_destination_added_later_gets_the_standing_alarms_and_no_history(centre, ledger):
-    record_alarm(ledger, "T1", time_ms=now().wall_ms - 100 * HOUR_MS)
-    record_alarm(ledger, "T2")
-    record_alarm(ledger, "T2", stands=False)
-    with centre.served(ledger):
+def test_a_destination_added_later_gets_the_standing_alarms_and_no_history(centre, writer):
+    record_alarm(writer, "T1", time_ms=now().wall_ms - 100 * HOUR_MS)
+    record_alarm(writer, "T2")
+    record_alarm(writer, "T2", stands=False)
+    with centre.served(writer):
         centre.wait_for_standing("T1")
     [point] = centre.points("change", "alarm")
     assert point["change"] == "restated" and point["time"] > now().wall_ms - HOUR_MS
 
 
-def test_an_alarm_that_ends_after_the_clock_was_set_back_has_ended(centre, ledger):
-    with centre.served(ledger):
-        record_alarm(ledger, time_ms=now().wall_ms + HOUR_MS)
+def test_an_alarm_that_ends_after_the_clock_was_set_back_has_ended(centre, writer):
+    with centre.served(writer):
+        record_alarm(writer, time_ms=now().wall_ms + HOUR_MS)
         centre.wait_for_standing("T1")
-        record_alarm(ledger, stands=False)
+        record_alarm(writer, stands=False)
         centre.wait_for_standing()
 
 
-def test_a_replay_is_sent_only_by_a_back_fill_and_leaves_no_false_state(centre, ledger):
-    with centre.served(ledger):
-        record_alarm(ledger, "T1")
-    record_readings(ledger, 2)  # Still waiting.
-    before = ledger.last_reading_id, ledger.last_event_id
-    record_readings(ledger, 5)
-    record_alarm(ledger, "T1", stands=False, time_ms=1_000_000)
-    record_alarm(ledger, "T2", replayed=True, time_ms=1_000_000)
-    positions.withhold(ledger, *before)
-    record_readings(ledger, 1)
-    assert positions.waiting(ledger, "mqtt") == 3
+def test_a_replay_is_sent_only_by_a_back_fill_and_leaves_no_false_state(centre, writer):
+    with centre.served(writer):
+        record_alarm(writer, "T1")
+    record_readings(writer, 2)  # Still waiting.
+    before = writer.last_reading_id, writer.last_event_id
+    record_readings(writer, 5)
+    record_alarm(writer, "T1", stands=False, time_ms=1_000_000)
+    record_alarm(writer, "T2", replayed=True, time_ms=1_000_000)
+    positions.withhold(writer, *before)
+    record_readings(writer, 1)
+    assert positions.waiting(writer, "mqtt") == 3
     reading = f"blendwatch/{centre.id}/T1/reading"
     with centre.subscriber() as subscriber:
-        with centre.served(ledger):
+        with centre.served(writer):
             centre.wait_for_standing()
         subscriber.sync()
         assert [each["seq"] for each in subscriber.payloads(reading)] == [1, 2, 8]
         assert [point["seq"] for point in centre.points("seq", "tank")] == [1, 2, 8]
-    assert positions.rewind(ledger, "influxdb", since_ms=0) == 11
-    with centre.served(ledger):
+    assert positions.rewind(writer, "influxdb", since_ms=0) == 11
+    with centre.served(writer):
         pass
     assert len(centre.points("seq", "tank")) == 8
     assert centre.standing() == [set(), {"T2"}]
 
 
-def test_an_ending_that_waited_behind_a_replay_is_retained(centre, ledger):
+def test_an_ending_that_waited_behind_a_replay_is_retained(centre, writer):
     centre.id = "blind-3"
-    with centre.served(ledger):
-        record_alarm(ledger)
-    ended = record_alarm(ledger, stands=False)
-    record_alarm(ledger, replayed=True, time_ms=1_000_000)
-    positions.withhold(ledger, 0, ended.id)
-    with centre.served(ledger):
+    with centre.served(writer):
+        record_alarm(writer)
+    ended = record_alarm(writer, stands=False)
+    record_alarm(writer, replayed=True, time_ms=1_000_000)
+    positions.withhold(writer, 0, ended.id)
+    with centre.served(writer):
         centre.wait_for_standing()
 
 
 def test_a_clone_under_a_new_id_sends_nothing_of_the_first_site_and_says_so(centre, tmp_path):
-    with open_ledger(tmp_path / "north") as ledger:
-        claim_store(ledger, "north", now().wall_ms)
-        centre.outputs(ledger)
-        record_alarm(ledger)
-        record_readings(ledger, 5)
+    with open_writer(tmp_path / "north") as writer:
+        claim_store(writer, "north", now().wall_ms)
+        centre.outputs(writer)
+        record_alarm(writer)
+        record_readings(writer, 5)
         for name in ("mqtt", "influxdb"):  # The first site's back-fills do not hold for the clone.
-            positions.rewind(ledger, name, since_ms=0)
-        ledger.flush()
-        assert inheritance_warning(ledger.db, "north") is None
+            positions.rewind(writer, name, since_ms=0)
+        writer.flush()
+        assert inheritance_warning(writer.db, "north") is None
     shutil.copytree(tmp_path / "north", tmp_path / "clone")
-    with open_ledger(tmp_path / "clone") as ledger, centre.subscriber() as subscriber:
-        assert "by the site north" in inheritance_warning(ledger.db, centre.id)
+    with open_writer(tmp_path / "clone") as writer, centre.subscriber() as subscriber:
+        assert "by the site north" in inheritance_warning(writer.db, centre.id)
         for _ in range(2):
-            claim_store(ledger, centre.id, now().wall_ms)
-        with centre.served(ledger):
-            record_readings(ledger, 1)
+            claim_store(writer, centre.id, now().wall_ms)
+        with centre.served(writer):
+            record_readings(writer, 1)
             centre.wait_for_standing("system:storage")
         subscriber.sync()
-        assert [e.alarm.kind for e in ledger.newest_events() if e.alarm.active] == [
+        assert [e.alarm.kind for e in writer.newest_events() if e.alarm.active] == [
             "store_inherited"
         ]
     payloads = [m.payload for m in subscriber.received if isinstance(m.payload, dict)]
@@ -214,34 +214,34 @@ def test_a_clone_under_a_new_id_sends_nothing_of_the_first_site_and_says_so(cent
     assert len(centre.points("id", "alarm")) == len(centre.points("seq", "tank")) == 1
 
 
-def test_two_daemons_with_one_client_id_both_have_a_problem(centre, ledger, tmp_path):
-    with open_ledger(tmp_path / "twin") as twin:
-        first, second = centre.outputs(ledger)[0], centre.outputs(twin)[0]
+def test_two_daemons_with_one_client_id_both_have_a_problem(centre, writer, tmp_path):
+    with open_writer(tmp_path / "twin") as twin:
+        first, second = centre.outputs(writer)[0], centre.outputs(twin)[0]
         with running(first), running(second):
             for output in (first, second):
                 wait_until(lambda o=output: "keeps breaking" in (o.health().problem or ""))
             assert "no other site has this id" in second.health().problem
 
 
-def test_the_status_is_put_right_when_another_client_calls_the_site_offline(centre, ledger):
+def test_the_status_is_put_right_when_another_client_calls_the_site_offline(centre, writer):
     status = f"blendwatch/{centre.id}/status"
-    with centre.served(ledger):
+    with centre.served(writer):
         wait_until(lambda: centre.retained().get("status") == "online")
-        wait_until(lambda: ledger.get("mqtt.retained_tanks"), "its subscription")
+        wait_until(lambda: writer.get("mqtt.retained_tanks"), "its subscription")
         publish.single(status, "offline", 1, True, "127.0.0.1", centre.broker.port)
         wait_until(lambda: centre.retained()["status"] == "online")
 
 
-def test_two_daemons_with_one_site_id_notice_each_other(centre, ledger, tmp_path):
+def test_two_daemons_with_one_site_id_notice_each_other(centre, writer, tmp_path):
     def noticed():
-        for each in (ledger, twin):
+        for each in (writer, twin):
             each.record([reading._replace(time_ms=now().wall_ms, seq=each.next_seq("T1"))], [])
         return all("Another daemon" in (each.health().problem or "") for each in first + second)
 
-    [reading] = record_readings(ledger, 1)
+    [reading] = record_readings(writer, 1)
     with (
-        open_ledger(tmp_path / "twin") as twin,
-        centre.served(ledger, client_id="one") as first,
+        open_writer(tmp_path / "twin") as twin,
+        centre.served(writer, client_id="one") as first,
         centre.served(twin, client_id="two") as second,
     ):
         wait_until(noticed)

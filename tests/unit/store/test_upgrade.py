@@ -18,10 +18,10 @@ from blendwatch.store import Database, StoreError, journal, readings, salvage, s
 from blendwatch.store import format as store_format
 from blendwatch.store.backup import back_up, restore
 from blendwatch.store.format import FORMAT_VERSION
-from blendwatch.store.ledger import Ledger
 from blendwatch.store.lock import DataLock
+from blendwatch.store.writer import StoreWriter
 from support import wait_until
-from support.records import open_ledger, record_readings
+from support.records import open_writer, record_readings
 
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
@@ -99,10 +99,10 @@ def test_a_slow_copy_holds_nothing_up_and_is_still_of_the_old_store(path, origin
     monkeypatch.setattr(upgrade, "COPY_PATIENCE_S", 0)
     monkeypatch.setattr(upgrade, "_PAGES_PER_SYNC", 2)
     monkeypatch.setattr(upgrade.os, "fsync", lambda _: go_on.wait(60))
-    with open_ledger(path.parent) as ledger:
-        record_readings(ledger, 3000)
-        ledger.db.read("PRAGMA wal_checkpoint(PASSIVE)")
-        assert ledger.problem is None
+    with open_writer(path.parent) as writer:
+        record_readings(writer, 3000)
+        writer.db.read("PRAGMA wal_checkpoint(PASSIVE)")
+        assert writer.problem is None
         assert not list(path.parent.glob("format-*"))
         go_on.set()
         [copy] = wait_until(lambda: list(path.parent.glob("format-*")))
@@ -196,7 +196,7 @@ def test_it_is_not_upgraded_under_a_running_daemon_but_can_be_backed_up(
 def start_daemon(path):
     with Database(path.parent) as db, DataLock(path.parent) as lock:
         lock.hold(patience_s=0.5)
-        assert Ledger(db, lock).last_reading_id == len(query(path, "SELECT id FROM readings"))
+        assert StoreWriter(db, lock).last_reading_id == len(query(path, "SELECT id FROM readings"))
 
 
 def test_a_daemon_and_commands_that_start_together_upgrade_it_once(path):
@@ -252,6 +252,6 @@ def test_damage_that_the_migration_meets_is_salvaged(path, original):
     with path.open("r+b") as file:
         file.seek((page - 1) * 4096)
         file.write(b"\xff" * 4096)
-    with open_ledger(path.parent) as ledger:
-        assert len(salvage.damaged_files(ledger.db)) == 1
+    with open_writer(path.parent) as writer:
+        assert len(salvage.damaged_files(writer.db)) == 1
     assert contents(path, like=original)["readings"] == contents(original)["readings"]

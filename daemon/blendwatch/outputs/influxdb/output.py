@@ -139,7 +139,7 @@ class InfluxOutput(Forwarder):
             self.alarm_states.present().values(), key=lambda e: (not is_critical(e), -e.id)
         )
         lines = [event_line(self.site.id, each) for each in states if each.id > self.event_position]
-        if positions.waiting_readings(self.ledger, self.name):
+        if positions.waiting_readings(self.writer, self.name):
             lines += [reading_line(self.site.id, each) for each in self.live_readings().values()]
         self._gone_ahead.intersection_update(lines)
         owed = [line for line in lines if line not in self._gone_ahead]

@@ -27,7 +27,7 @@ class Restater:
         self._target = target
         self._target_key = f"{output.name}.target"
         # A server that is new to the depot has missed what was delivered before.
-        is_new = output.ledger.get(self._target_key) != target
+        is_new = output.writer.get(self._target_key) != target
         self._missed_id = output.event_position if is_new else 0
         self._started_ms = now().wall_ms
         self._renew_at_s = 0.0
@@ -52,7 +52,7 @@ class Restater:
         if time_s >= self._renew_at_s:
             self._restate(write, self._ageing())
             self._renew_at_s, self._missed_id = time_s + _RENEW_MS / 1000, 0
-            self._output.ledger.put(self._target_key, self._target)
+            self._output.writer.put(self._target_key, self._target)
         if time_s >= self._survey_at_s:
             readable = self._reconcile(write, readings_sent)
             longest_s = _SURVEY_EVERY_S if readable else _RENEW_MS / 1000
@@ -73,10 +73,10 @@ class Restater:
         """Mends what the server holds wrongly. False if it does not say what it holds."""
         output, now_ms = self._output, now().wall_ms
         held = survey.held_states(self._client, output.site.id, now_ms)
-        if held is not None and readings_sent and not output.ledger.problem:
+        if held is not None and readings_sent and not output.writer.problem:
             since_ms = max(self._started_ms, now_ms - round(_SURVEY_EVERY_S * 1000))
             self.has_twin = survey.has_twin(
-                self._client, output.ledger.db, output.site.id, since_ms, now_ms
+                self._client, output.writer.db, output.site.id, since_ms, now_ms
             )
         if held is None:
             doubted = list(possible_alarms(output.site)) if output.owes_reconciliation else []

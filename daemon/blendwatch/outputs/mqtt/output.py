@@ -128,7 +128,7 @@ class MqttOutput(Forwarder):
 
     def _retain_alarm_states(self) -> None:
         """Repeats keep their ids. While the journal is stuck or long, states go ahead of it."""
-        last_id = self.ledger.last_event_id
+        last_id = self.writer.last_event_id
         passing = self.events_overdue or self._publisher.problem()
         if self._states_sent_to is None or (passing and self._states_sent_to < last_id):
             up_to_id = last_id if passing else self.event_position
@@ -168,10 +168,10 @@ class MqttOutput(Forwarder):
         if self._tidied_for is self.site and not self._survey.tanks:
             return
         site = self.site  # A reload may replace it meanwhile.
-        former = {*self.ledger.get(self._tanks_key, ()), *self._survey.tanks} - site.tanks.keys()
+        former = {*self.writer.get(self._tanks_key, ()), *self._survey.tanks} - site.tanks.keys()
         removals = [Message(topic(self.site.id, tank, "reading"), "", True) for tank in former]
         # The right to a tank's topics may have gone with the tank, so a refusal is final.
         if self._publisher.retain(removals) or self._publisher.problem():
             self._survey.tanks.clear()
-            self.ledger.put(self._tanks_key, sorted(site.tanks))
+            self.writer.put(self._tanks_key, sorted(site.tanks))
             self._tidied_for = site

@@ -66,29 +66,29 @@ class RouteOutput(Output):
         self._remember(self._recalled())
 
     def _recalled(self) -> Memory:
-        last_id = self.ledger.last_event_id
+        last_id = self.writer.last_event_id
         try:
-            memory = TypeAdapter(Memory).validate_python(self.ledger.get(self._key))
+            memory = TypeAdapter(Memory).validate_python(self.writer.get(self._key))
         except ValidationError:
             memory = None
         # After damage the journal may end before the position.
         if memory is None or memory.position > last_id:
-            return self._planner.first_memory(self.ledger.newest_events(), last_id)
-        return self._planner.resumed(memory, self.ledger.newest_events())
+            return self._planner.first_memory(self.writer.newest_events(), last_id)
+        return self._planner.resumed(memory, self.writer.newest_events())
 
     def _remember(self, memory: Memory) -> None:
         self._memory = memory
-        self.ledger.put(self._key, asdict(memory))
+        self.writer.put(self._key, asdict(memory))
 
     def can_serve(self, site: Site) -> bool:
         return site == self.site
 
     def health(self) -> DestinationHealth:
-        waiting = positions.count_after(self.ledger, self.name, "event", self._memory.position)
+        waiting = positions.count_after(self.writer, self.name, "event", self._memory.position)
         return DestinationHealth(self.name, self.trouble(), backlog=waiting)
 
     def step(self) -> float:
-        moment, last_id = now(), self.ledger.last_event_id
+        moment, last_id = now(), self.writer.last_event_id
         if last_id == self._seen_id and moment.monotonic_s < self._look_at_s:
             return _LOOK_AGAIN_S  # Woken by a reading.
         # A wrong url shows now, not at the first alarm.
@@ -100,7 +100,7 @@ class RouteOutput(Output):
         if memory != self._memory:
             self._remember(memory)
         if notices:
-            self.ledger.flush()  # Or a crash before the next reading would repeat the message.
+            self.writer.flush()  # Or a crash before the next reading would repeat the message.
         if more:
             return 0
         self._seen_id, self._look_at_s = last_id, moment.monotonic_s + _LOOK_AGAIN_S
@@ -108,15 +108,15 @@ class RouteOutput(Output):
 
     def _unread(self) -> tuple[list[Event], bool]:
         """The next entries of the journal, and whether more come after them."""
-        last_id = self.ledger.last_event_id
-        ids = positions.next_span(self.ledger, self.name, "event", self._memory.position)
+        last_id = self.writer.last_event_id
+        ids = positions.next_span(self.writer, self.name, "event", self._memory.position)
         if ids.start - 1 > self._memory.position:
-            self._remember(self._memory.skipping_to(ids.start - 1, self.ledger.newest_events()))
-        events = [e for e in self.ledger.events_after(ids.start - 1, _BATCH) if e.id in ids]
+            self._remember(self._memory.skipping_to(ids.start - 1, self.writer.newest_events()))
+        events = [e for e in self.writer.events_after(ids.start - 1, _BATCH) if e.id in ids]
         more = bool(events) and events[-1].id < last_id
         if more and self._refusal:
             # Some recipients may be getting it, and their news must not wait behind this batch.
-            present = AlarmStates(self.ledger, self.name).present().values()
+            present = AlarmStates(self.writer, self.name).present().values()
             events += sorted((e for e in present if e.id > events[-1].id), key=lambda e: e.id)
         return events, more
 

@@ -25,7 +25,7 @@ MAX_UNWRITTEN_READINGS = 20_000
 _RETRY_S = 2.0
 
 
-class Ledger:
+class StoreWriter:
     """The writer of readings, journal entries and state, and the outputs' source of them.
 
     It is safe to use from any thread of the one process that holds the data lock.

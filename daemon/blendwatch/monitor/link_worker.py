@@ -46,11 +46,11 @@ def measure(
     return instruments[name].measure(request)
 
 
-class Station:
+class LinkWorker:
     """The thread that takes every measurement on one link, one at a time."""
 
     def __init__(
-        self, settings: Mapping[str, InstrumentSettings], predecessors: Sequence["Station"] = ()
+        self, settings: Mapping[str, InstrumentSettings], predecessors: Sequence["LinkWorker"] = ()
     ) -> None:
         """It starts work once `predecessors`, which may own the same links, have let go."""
         self.settings = settings
