@@ -3,19 +3,22 @@
 import json
 from pathlib import Path
 
+import pytest
 from pytest import approx
 
+from blendwatch.cli.validate import validate
 from blendwatch.estimate import FLAGS
 from blendwatch.validation import Score, markdown
 from blendwatch.validation.measured import refit
 from blendwatch.validation.published import PERMITTIVITY_LINES
-from support.command import blendwatch
 
 ACCURACY = Path(__file__).parents[2] / "docs" / "accuracy.md"
 
 
-def test_the_accuracy_table_meets_its_targets_and_stands_in_the_documentation():
-    scores = [Score(**row) for row in json.loads(blendwatch("validate", "--json").stdout)]
+@pytest.mark.timeout(600)  # It replays five tank-years, which takes a minute of a slow core.
+def test_the_accuracy_table_meets_its_targets_and_stands_in_the_documentation(capsys):
+    validate(as_json=True)
+    scores = [Score(**row) for row in json.loads(capsys.readouterr().out)]
     by_case = {score.case: score for score in scores}
 
     assert by_case["Three samples and a week's slope"].rms <= 0.35
