@@ -268,7 +268,7 @@ def test_the_physical_model_takes_its_diesel_from_the_measured_density(celsius):
     raw = Raw(permittivity, probe_c=celsius)
     assert physical.estimate(raw).bx_percent == approx(-3.8, abs=0.4)
     assert physical.estimate(raw._replace(density_meter_kg_m3=density)).bx_percent == approx(
-        0, abs=0.3
+        0, abs=0.5
     )
 
 

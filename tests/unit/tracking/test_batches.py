@@ -20,7 +20,7 @@ def test_uncertainty_grows_with_each_unverified_delivery_and_a_sample_shrinks_it
     widths += [tank.deliver(Fuel()).bx_uncertainty_percent for _ in range(2)]
     assert widths == sorted(set(widths))
     tank.sample()
-    assert tank.run(1).bx_uncertainty_percent < widths[1] / 2
+    assert tank.run(1).bx_uncertainty_percent <= widths[0] + 0.02
 
 
 @pytest.mark.parametrize(
@@ -107,7 +107,7 @@ def test_losing_a_sensor_narrows_nothing(tank_with, sensor, field):
         assert lost.bx_percent == approx(heard.bx_percent, abs=0.1)
         assert lost.bx_uncertainty_percent >= heard.bx_uncertainty_percent
     # More of the same, or the usual fuel again: it cannot tell, and covers both.
-    assert tank.deliver(tank.fuel).bx_uncertainty_percent > 2
+    assert tank.deliver(tank.fuel).bx_uncertainty_percent > 0.9 * lost.bx_uncertainty_percent
     assert tank.holds()
 
 

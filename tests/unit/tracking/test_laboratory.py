@@ -98,7 +98,10 @@ def test_a_result_stands_while_most_of_its_fuel_is_there(tank):
 def test_a_sample_can_mend_a_calibration_that_gives_an_impossible_blend(tank):
     seen = tank.deliver(Fuel(6.5, hidden=-14), heel=0.05)
     assert (seen.quality, seen.flags[0]) == ("bad", "impossible_blend")
-    assert tank.sample(new_fuel=True).sample.status == "used"
+    sample = tank.sample().sample
+    assert "too far" in sample.query
+    calibration.accept_sample(tank.site, tank.db, sample.id, "manager", tank.time_ms)
+    tank.upkeep()
     assert tank.run(3).bx_percent == approx(6.5, abs=0.1)
 
 
