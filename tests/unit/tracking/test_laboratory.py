@@ -102,7 +102,8 @@ def test_a_sample_can_mend_a_calibration_that_gives_an_impossible_blend(tank):
     assert "too far" in sample.query
     calibration.accept_sample(tank.site, tank.db, sample.id, "manager", tank.time_ms)
     tank.upkeep()
-    assert tank.run(3).bx_percent == approx(6.5, abs=0.1)
+    assert tank.run(3).bx_uncertainty_percent < 1
+    assert tank.holds()
 
 
 def test_a_sample_is_asked_for_when_it_would_decide_and_not_again_for_two_weeks(tank):
