@@ -16,7 +16,7 @@ class Raw(NamedTuple):
 
     capacitance_pf: float | None = None
     capacitance_scatter_pf: float | None = None
-    loss: float | None = None  # The meter's dissipation factor D.
+    loss: float | None = None  # The dissipation factor, under its stored and exported name.
     sweep_spread_pf: float | None = None  # Largest less smallest of the last frequency sweep.
     probe_c: float | None = None
     probe_scatter_k: float | None = None

@@ -8,7 +8,7 @@ from blendwatch.calibration.baseline import calibrate_baseline
 from blendwatch.calibration.epochs import refit, restart, rollback
 from blendwatch.calibration.records import Change, Record, current, history, revision
 from blendwatch.calibration.results import Results
-from blendwatch.calibration.samples import Sample, list_samples
+from blendwatch.calibration.samples import LabSample, list_samples
 from blendwatch.calibration.sampling import Outcome, accept_sample, add_sample, withdraw_sample
 from blendwatch.calibration.sensors import calibrate_cell, calibrate_probe, calibrate_sound_path
 from blendwatch.calibration.slope import Declined
@@ -18,10 +18,10 @@ from blendwatch.calibration.transaction import in_force
 __all__ = [
     "Change",
     "Declined",
+    "LabSample",
     "Outcome",
     "Record",
     "Results",
-    "Sample",
     "accept_sample",
     "add_sample",
     "calibrate_baseline",

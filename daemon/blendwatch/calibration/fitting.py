@@ -10,7 +10,7 @@ from blendwatch.calibration.cloud_fit import CloudFit, CloudPoint
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.filtering import LastFit
 from blendwatch.calibration.results import CLOUD_POINT
-from blendwatch.calibration.samples import Sample
+from blendwatch.calibration.samples import LabSample
 from blendwatch.estimate import Calibration, Estimator, fuel_properties
 from blendwatch.estimate.apparent import model_for
 from blendwatch.estimate.batches import Carried, Timeline
@@ -37,14 +37,18 @@ _MARGIN_WITH_SLOPE_K = 10.0
 _last_blend, _last_cloud = LastFit[BlendFit](), LastFit[CloudFit]()
 
 
-def fitted_since_ms(samples: Sequence[Sample], otherwise_ms: int) -> int:
+def fitted_since_ms(samples: Sequence[LabSample], otherwise_ms: int) -> int:
     """From when a fit of these samples needs the tank's timeline."""
     recent = _recent(samples)
     return max(recent[0].time_ms, recent[-1].time_ms - _LONGEST_SPAN_MS) if recent else otherwise_ms
 
 
 def fit(
-    fuel: Fuel, tank: Tank | None, evidence: Evidence, samples: Sequence[Sample], timeline: Timeline
+    fuel: Fuel,
+    tank: Tank | None,
+    evidence: Evidence,
+    samples: Sequence[LabSample],
+    timeline: Timeline,
 ) -> Calibration:
     """`samples` are those that the evidence names."""
     setup, properties = Setup.of(fuel, tank), fuel_properties(fuel)
@@ -84,7 +88,7 @@ def fit(
     return _with_cloud_point(Estimator(fuel, tank, calibration), _recent(samples), timeline)
 
 
-def _recent(samples: Sequence[Sample]) -> list[Sample]:
+def _recent(samples: Sequence[LabSample]) -> list[LabSample]:
     """The newest, by time. Many results of one kind never push out the last of another."""
     ordered = sorted(samples, key=lambda sample: (sample.time_ms, sample.id))
     last = {quantity: sample for sample in ordered for quantity in sample.results.given()}
@@ -93,7 +97,7 @@ def _recent(samples: Sequence[Sample]) -> list[Sample]:
     return [sample for sample in ordered if sample.id in kept]
 
 
-def _of_sensors(setup: Setup, evidence: Evidence, samples: Sequence[Sample]) -> Calibration:
+def _of_sensors(setup: Setup, evidence: Evidence, samples: Sequence[LabSample]) -> Calibration:
     # The oldest sample is the clean fuel, or contamination could creep in from one to the next.
     seen = [sample.observed for sample in sorted(samples, key=lambda s: (s.time_ms, s.id))]
     kept = Observed(0, 0.0, 0.0, evidence.clean_loss, evidence.clean_spread_pf)
@@ -136,7 +140,7 @@ def _with_blend(
     calibration: Calibration,
     fuel: FuelProperties,
     evidence: Evidence,
-    matched: Sequence[tuple[Sample, Observed, ApparentReading]],
+    matched: Sequence[tuple[LabSample, Observed, ApparentReading]],
     sensors: Sensors,
     timeline: Timeline,
 ) -> Calibration:
@@ -210,7 +214,7 @@ def _ticket_variance_factor(checks: Sequence[tuple[LabValue | None, Carried]]) -
 
 
 def _with_cloud_point(
-    estimator: Estimator, samples: Sequence[Sample], timeline: Timeline
+    estimator: Estimator, samples: Sequence[LabSample], timeline: Timeline
 ) -> Calibration:
     calibration, points, last = estimator.calibration, [], None
     for sample in samples:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from blendwatch import tables
 from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import Results
-from blendwatch.calibration.samples import Sample, list_samples
+from blendwatch.calibration.samples import LabSample, list_samples
 from blendwatch.calibration.sampling import enter, matched_sample
 from blendwatch.calibration.screening import without_repeats
 from blendwatch.calibration.transaction import open_calibration
@@ -19,7 +19,7 @@ from blendwatch.store import Database
 # The daemon waits while the store is held for a batch.
 _BATCH = 10
 
-_Matched = Sequence[tuple[tables.ParsedRow, Sample]]
+_Matched = Sequence[tuple[tables.ParsedRow, LabSample]]
 
 
 class Imported(NamedTuple):
@@ -40,7 +40,9 @@ def results_of(record: tables.ParsedRow) -> Results:
     )
 
 
-def sample_of(site: Site, db: Database, record: tables.ParsedRow, by: str, now_ms: int) -> Sample:
+def sample_of(
+    site: Site, db: Database, record: tables.ParsedRow, by: str, now_ms: int
+) -> LabSample:
     """A row as a sample that is ready to be entered, with its doubt or its withdrawal."""
     if record.problem or record.tank is None or record.time_ms is None:
         raise InputError(record.problem)
@@ -70,7 +72,7 @@ def import_samples(
     return sorted(report, key=lambda imported: imported.record.line)
 
 
-def _foresee(matched: _Matched, stored: list[Sample]) -> list[Imported]:
+def _foresee(matched: _Matched, stored: list[LabSample]) -> list[Imported]:
     report = []
     for record, sample in matched:
         new, repeated = without_repeats(sample, stored)

@@ -26,7 +26,7 @@ class Match:
 
 
 @dataclass(frozen=True)
-class Sample:
+class LabSample:
     """A laboratory sample: its results, the tank at that time, and whether it is in use."""
 
     id: int
@@ -74,12 +74,12 @@ def list_samples(
     limit: int | None = None,
     start_ms: int = -lab.ALL_TIME_MS,
     end_ms: int = lab.ALL_TIME_MS,
-) -> list[Sample]:
+) -> list[LabSample]:
     """One tank's samples or every tank's, the last to be drawn first."""
     return from_rows(db, lab.samples(db, tank_id, limit, start_ms, end_ms))
 
 
-def from_rows(db: Database, rows: Sequence[lab.SampleRow]) -> list[Sample]:
+def from_rows(db: Database, rows: Sequence[lab.SampleRow]) -> list[LabSample]:
     used = {
         number
         for tank in {row.tank for row in rows}
@@ -95,14 +95,14 @@ def match_at(db: Database, tank_id: str, time_ms: int) -> Match | None:
     return from_json(Match, matched) if matched else None
 
 
-def insert(transaction: Transaction, sample: Sample) -> Sample:
+def insert(transaction: Transaction, sample: LabSample) -> LabSample:
     """Stores the sample, and returns it with its id."""
     head = (0, sample.tank, sample.time_ms, sample.entered_ms, sample.by)
     row = lab.SampleRow(*head, to_json(sample.results), to_json(sample.match), sample.query)
     return replace(sample, id=lab.insert_sample(transaction, row))
 
 
-def _sample(row: lab.SampleRow, used: bool) -> Sample:
+def _sample(row: lab.SampleRow, used: bool) -> LabSample:
     status: Status = "unused"
     if used:
         status = "used"
@@ -111,4 +111,4 @@ def _sample(row: lab.SampleRow, used: bool) -> Sample:
     elif row.query and not row.decision:
         status = "queried"
     results, match = from_json(Results, row.laboratory), from_json(Match, row.matched)
-    return Sample(*row[:5], results, match, status, row.query, *row[9:])
+    return LabSample(*row[:5], results, match, status, row.query, *row[9:])

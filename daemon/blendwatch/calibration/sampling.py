@@ -9,7 +9,7 @@ from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.matching import match_readings
 from blendwatch.calibration.records import Record
 from blendwatch.calibration.results import Results, check_text
-from blendwatch.calibration.samples import Sample, Status
+from blendwatch.calibration.samples import LabSample, Status
 from blendwatch.calibration.screening import query_of, without_repeats
 from blendwatch.calibration.transaction import CalibrationTransaction, open_calibration
 from blendwatch.errors import InputError
@@ -21,7 +21,7 @@ from blendwatch.times import DAY_MS, local_text
 class Outcome(NamedTuple):
     """What became of a sample that was entered, accepted or withdrawn."""
 
-    sample: Sample
+    sample: LabSample
     record: Record | None  # The new calibration, if there is one.
     message: str
     repeat: bool = False  # It was stored already, and nothing was added.
@@ -55,7 +55,7 @@ def add_sample(
 
 def matched_sample(
     site: Site, db: Database, tank_id: str, time_ms: int, results: Results, by: str, now_ms: int
-) -> Sample:
+) -> LabSample:
     """A sample that is ready to be entered."""
     results = replace(results, reference=results.reference or None, note=results.note or None)
     results.check()
@@ -63,11 +63,11 @@ def matched_sample(
     match = samples.match_at(db, tank_id, time_ms)
     if not (match and (match.observed or now_ms - time_ms > site.storage.raw_days * DAY_MS)):
         match = match_readings(site, db, tank_id, time_ms, now_ms)
-    return Sample(0, tank_id, time_ms, now_ms, by, results, match)
+    return LabSample(0, tank_id, time_ms, now_ms, by, results, match)
 
 
 def enter(
-    draft: CalibrationTransaction, new: Sequence[Sample], new_fuel: bool = False
+    draft: CalibrationTransaction, new: Sequence[LabSample], new_fuel: bool = False
 ) -> list[Outcome]:
     """Screens each sample against those before it, and makes one record of all that are used."""
     evidence = _starting_point(draft, new[0], new_fuel)
@@ -157,7 +157,7 @@ def withdraw_sample(
         return Outcome(sample, record, f"Sample {sample_id} is withdrawn.")
 
 
-def _starting_point(draft: CalibrationTransaction, first: Sample, new_fuel: bool) -> Evidence:
+def _starting_point(draft: CalibrationTransaction, first: LabSample, new_fuel: bool) -> Evidence:
     if not new_fuel:
         draft.require_fresh()
         return draft.evidence
@@ -168,7 +168,7 @@ def _starting_point(draft: CalibrationTransaction, first: Sample, new_fuel: bool
     return replace(draft.restarted(first.time_ms), sample_ids=tuple(later))
 
 
-def _too_early(evidence: Evidence, sample: Sample) -> bool:
+def _too_early(evidence: Evidence, sample: LabSample) -> bool:
     return evidence.epoch_ms is not None and sample.time_ms < evidence.epoch_ms
 
 
@@ -179,8 +179,8 @@ def _tank_of(db: Database, sample_id: int) -> str:
 
 
 def _decide(
-    draft: CalibrationTransaction, sample: Sample, status: Status, reason: str | None
-) -> Sample:
+    draft: CalibrationTransaction, sample: LabSample, status: Status, reason: str | None
+) -> LabSample:
     check_text("reason", reason)
     decision = "withdrawn" if status == "withdrawn" else "accepted"
     lab.insert_decision(draft.transaction, sample.id, draft.now_ms, decision, draft.by, reason)
@@ -190,7 +190,7 @@ def _decide(
 
 
 def _summary(
-    draft: CalibrationTransaction, used: Sequence[Sample], verb: str, new_fuel: bool
+    draft: CalibrationTransaction, used: Sequence[LabSample], verb: str, new_fuel: bool
 ) -> str:
     if len(used) > 1:
         return f"{verb} samples {', '.join(str(sample.id) for sample in used)}."
@@ -200,7 +200,7 @@ def _summary(
     return f"{verb} sample {sample.id} of {drawn}: {sample.results.text()}.{fresh}"
 
 
-def _message(sample: Sample) -> str:
+def _message(sample: LabSample) -> str:
     if sample.status == "used":
         return f"Sample {sample.id} now calibrates {sample.tank}."
     if sample.status == "unused":

@@ -6,7 +6,7 @@ from math import hypot
 from typing import NamedTuple
 
 from blendwatch.calibration.results import BX, CLOUD_POINT, DENSITY_15C, DENSITY_20C, Quantity
-from blendwatch.calibration.samples import Sample
+from blendwatch.calibration.samples import LabSample
 from blendwatch.estimate import Estimator
 from blendwatch.estimate.batches import Timeline
 from blendwatch.estimate.blend import POINTS_PER_KG_M3
@@ -32,7 +32,9 @@ class _Gap(NamedTuple):
     allowed: float
 
 
-def without_repeats(new: Sample, stored: Iterable[Sample]) -> tuple[Sample, Sample | None]:
+def without_repeats(
+    new: LabSample, stored: Iterable[LabSample]
+) -> tuple[LabSample, LabSample | None]:
     """The sample less the results that are stored already, and the sample that has those."""
     repeated = None
     for old in [each for each in _of_same_bottle(new, stored) if not _corrects(new, each)]:
@@ -45,7 +47,7 @@ def without_repeats(new: Sample, stored: Iterable[Sample]) -> tuple[Sample, Samp
 
 
 def query_of(
-    new: Sample, stored: Iterable[Sample], estimator: Estimator, timeline: Timeline
+    new: LabSample, stored: Iterable[LabSample], estimator: Estimator, timeline: Timeline
 ) -> str | None:
     """The reason to ask before a sample that was matched to readings is used."""
     for old in _of_same_bottle(new, stored):
@@ -72,7 +74,7 @@ def query_of(
     return None
 
 
-def _gaps(sample: Sample, estimator: Estimator, timeline: Timeline) -> dict[Quantity, _Gap]:
+def _gaps(sample: LabSample, estimator: Estimator, timeline: Timeline) -> dict[Quantity, _Gap]:
     """With density first, since a base fuel that is denser than was thought also reads higher."""
     outlook = estimator.outlook(timeline, sample.time_ms)
     observed, given = sample.observed, sample.results.given()
@@ -98,7 +100,9 @@ def _gaps(sample: Sample, estimator: Estimator, timeline: Timeline) -> dict[Quan
     return gaps
 
 
-def _drawn_before(new: Sample, stored: Iterable[Sample], quantity: Quantity) -> Sample | None:
+def _drawn_before(
+    new: LabSample, stored: Iterable[LabSample], quantity: Quantity
+) -> LabSample | None:
     earlier = [
         old
         for old in stored
@@ -109,7 +113,7 @@ def _drawn_before(new: Sample, stored: Iterable[Sample], quantity: Quantity) -> 
     return max(earlier, key=lambda old: (old.time_ms, old.id), default=None)
 
 
-def _corrects(new: Sample, old: Sample) -> bool:
+def _corrects(new: LabSample, old: LabSample) -> bool:
     """A corrected report takes the old one's place, so it needs the unchanged results as well."""
     known = old.results.given()
     differs = any(known.get(each, value) != value for each, value in new.results.given().items())
@@ -117,7 +121,7 @@ def _corrects(new: Sample, old: Sample) -> bool:
     return differs and (old.status != "used" or old.results.reference is not None)
 
 
-def _of_same_bottle(new: Sample, stored: Iterable[Sample]) -> list[Sample]:
+def _of_same_bottle(new: LabSample, stored: Iterable[LabSample]) -> list[LabSample]:
     """Two references tell replicates apart. With one or none, the time alone decides."""
     return [
         old

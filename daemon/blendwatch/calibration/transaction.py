@@ -9,7 +9,7 @@ from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.fitting import fit, fitted_since_ms
 from blendwatch.calibration.records import Change, Record
 from blendwatch.calibration.results import check_text
-from blendwatch.calibration.samples import Sample, list_samples
+from blendwatch.calibration.samples import LabSample, list_samples
 from blendwatch.calibration.timelines import load_timeline
 from blendwatch.errors import InputError
 from blendwatch.estimate import Calibration, Estimator
@@ -157,7 +157,7 @@ def usable(site: Site, db: Database, record: Record) -> Calibration:
     return replace(fitted, id=stored.id, setup=stored.setup)
 
 
-def _named(evidence: Evidence, samples: Mapping[int, Sample]) -> list[Sample]:
+def _named(evidence: Evidence, samples: Mapping[int, LabSample]) -> list[LabSample]:
     return [samples[number] for number in evidence.sample_ids if number in samples]
 
 

@@ -34,7 +34,7 @@ from blendwatch.times import local_text, now
 from blendwatch.units import METRIC, Units
 
 if TYPE_CHECKING:
-    from blendwatch.calibration import Outcome, Sample
+    from blendwatch.calibration import LabSample, Outcome
     from blendwatch.calibration.importing import Imported
     from blendwatch.calibration.results import Quantity
     from blendwatch.site import Site
@@ -216,7 +216,7 @@ def _raise_alarms(site: "Site") -> None:
     take_up_evidence(site)
 
 
-def _online(sample: "Sample", quantity: "Quantity", units: Units) -> str:
+def _online(sample: "LabSample", quantity: "Quantity", units: Units) -> str:
     value, uncertainty = map(sample.online.get, (quantity.field, quantity.uncertainty_field))
     if value is None:
         return "-"

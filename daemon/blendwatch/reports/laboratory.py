@@ -16,7 +16,7 @@ from blendwatch.validity import broken_bounds
 class JudgedSample(NamedTuple):
     """A sample, and the limit that each of its failing results is beyond, by quantity."""
 
-    sample: calibration.Sample
+    sample: calibration.LabSample
     exceeded: dict[str, float]
 
     @property
@@ -30,7 +30,7 @@ def judged_samples(site: Site, db: Database, tank: str, period: Period) -> list[
     return [JudgedSample(each, _exceeded(each, _limits(site, db, each))) for each in samples]
 
 
-def _limits(site: Site, db: Database, sample: calibration.Sample) -> Band:
+def _limits(site: Site, db: Database, sample: calibration.LabSample) -> Band:
     """The site file's limits for the day, but for Bx those stored with that day's readings."""
     day, tank = local_date(sample.time_ms, site.zone), site.tanks.get(sample.tank)
     band = tank.limits.on(day) if tank else Band()
@@ -40,6 +40,6 @@ def _limits(site: Site, db: Database, sample: calibration.Sample) -> Band:
     return band
 
 
-def _exceeded(sample: calibration.Sample, band: Band) -> dict[str, float]:
+def _exceeded(sample: calibration.LabSample, band: Band) -> dict[str, float]:
     values = {quantity.field: value for quantity, value in sample.results.given().items()}
     return {bound.field: bound.limit for bound in broken_bounds(values, band)}

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from math import hypot
 from typing import NamedTuple
 
-from blendwatch.calibration import Sample
+from blendwatch.calibration import LabSample
 from blendwatch.calibration.results import DENSITY_15C, DENSITY_20C, QUANTITIES
 from blendwatch.estimate import Estimator
 from blendwatch.estimate.batches import Timeline
@@ -31,7 +31,7 @@ class ComparedResult(NamedTuple):
 
 
 def compare_results(
-    samples: Sequence[Sample], estimator: Estimator, timeline: Timeline
+    samples: Sequence[LabSample], estimator: Estimator, timeline: Timeline
 ) -> list[ComparedResult]:
     """Those of the samples that still matter. They must be in order, the last to be drawn first."""
     replaced_ms: dict[str, int] = {}
@@ -57,7 +57,7 @@ def compare_results(
 
 
 def _gaps(
-    sample: Sample,
+    sample: LabSample,
     result: LabResult,
     fields: frozenset[str],
     estimator: Estimator,

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from math import nan
 from typing import NamedTuple
 
-from blendwatch.calibration import Sample
+from blendwatch.calibration import LabSample
 from blendwatch.calibration.records import to_json
 from blendwatch.calibration.timelines import REMEMBERED_BATCHES
 from blendwatch.estimate import Budget, Calibration, Estimator
@@ -160,7 +160,7 @@ class Tracker:
     def take_up(
         self,
         calibration: Calibration,
-        samples: Sequence[Sample],
+        samples: Sequence[LabSample],
         loads: Sequence[Load],
         now_ms: int,
     ) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Iterator
 import numpy as np
 
 from blendwatch import models
-from blendwatch.calibration import Results, Sample
+from blendwatch.calibration import LabSample, Results
 from blendwatch.calibration.evidence import Evidence, Rate, Slope
 from blendwatch.calibration.fitting import fit
 from blendwatch.calibration.samples import Match
@@ -97,7 +97,7 @@ def _calibrated(case: str, blends: Collection[int]) -> Score:
         samples = []
         for time_ms, bx in zip(times_ms, others, strict=False):
             match = Match(Observed(time_ms, PERMITTIVITY_LINES[bx][0], at_c), {}, None, None)
-            samples.append(Sample(time_ms, "", time_ms, time_ms, "", Results(bx), match))
+            samples.append(LabSample(time_ms, "", time_ms, time_ms, "", Results(bx), match))
         permittivity, per_k = PERMITTIVITY_LINES[min(others, key=lambda bx: abs(bx - left_out))]
         rate, at = Rate(per_k, _U_PRINTED_SLOPE), Observed(0, permittivity, at_c)
         slope = Slope(rate, None, at, models.PERMITTIVITY_RANGE_C, hours=0.0, lag_s=0.0)

@@ -11,7 +11,7 @@ from blendwatch import calibration
 from blendwatch.calibration import accept_sample, withdraw_sample
 from blendwatch.calibration.evidence import Evidence
 from blendwatch.calibration.fitting import fit
-from blendwatch.calibration.samples import Match, Sample
+from blendwatch.calibration.samples import LabSample, Match
 from blendwatch.errors import InputError
 from blendwatch.estimate import Estimator
 from blendwatch.estimate.batches import Timeline
@@ -232,7 +232,7 @@ def any_sample(number, results, *measured):
     match = Match(
         Observed(at(number), measured[0], measured[1], None, None, *measured[2:]), {}, None, None
     )
-    return Sample(number, "T1", at(number), at(number), "lab", results, match)
+    return LabSample(number, "T1", at(number), at(number), "lab", results, match)
 
 
 @given(
