@@ -18,7 +18,7 @@ STEP_MS = HOUR_MS // 2
 
 @dataclass(frozen=True)
 class Fuel:
-    """`lighter` is the base diesel's kg/m3 below 835. `hidden` is in points, and no sensor sees it."""
+    """`lighter` is the diesel's kg/m3 below 835. `hidden` is in points that no sensor explains."""
 
     bx: float = 6.5
     lighter: float = 0.0
@@ -83,7 +83,8 @@ class FollowedTank:
         self.level_mm = 9000.0 * heel
         self.run(1)
         mixed = (
-            heel * old + (1 - heel) * new for old, new in zip(*map(_values, (self.fuel, load)))
+            heel * old + (1 - heel) * new
+            for old, new in zip(_values(self.fuel), _values(load), strict=True)
         )
         self.fuel, self.level_mm = Fuel(*mixed), 9000.0
         self.delivered_ms = self.time_ms + STEP_MS

@@ -9,7 +9,6 @@ import time
 import tomllib
 from contextlib import ExitStack
 from datetime import UTC, datetime
-from pathlib import Path
 
 import openpyxl
 import pytest
@@ -21,41 +20,19 @@ from blendwatch.site.writing import to_toml
 from blendwatch_drivers.sim import Bench
 from support import free_port, wait_until
 from support.clock import Clock
-from support.command import COMMAND, blendwatch
+from support.command import blendwatch
+from support.manual import ROOT, blocks, commands, run, running, tell
 from support.receivers import WebReceiver
 
-ROOT = Path(__file__).parents[2]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-TESTED_APART = ("README.md", "commissioning.md", "accuracy.md")  # Below, and in test_validation.
+# Below, in test_first_steps and in test_validation.
+TESTED_APART = ("README.md", "commissioning.md", "bench-trial.md", "accuracy.md")
 SECRETS = {"MQTT_PASSWORD": "a", "INFLUX_TOKEN": "b", "SHIFT_MAIL_URL": "json://127.0.0.1"}
 MARCH_16_S = datetime(2026, 3, 16, tzinfo=UTC).timestamp()
-PATH = {"PATH": f"{Path(COMMAND).parent}{os.pathsep}{os.environ['PATH']}"}
-
-
-def blocks(page, *languages):
-    fenced = re.findall(r"^```(\w+)\n(.*?)^```", page.read_text(), re.MULTILINE | re.DOTALL)
-    return [text for language, text in fenced if language in languages]
-
-
-def commands(page):
-    lines = [x.removeprefix("$ ") for b in blocks(page, "sh", "console") for x in b.splitlines()]
-    return [line for line in lines if line.startswith("blendwatch ")]
 
 
 def pages_with(find):
     return pytest.mark.parametrize("page", list(filter(find, PAGES)), ids=lambda page: page.name)
-
-
-def run(line, folder, typed="", environment=os.environ):
-    options = {"cwd": folder, "env": environment | PATH, "input": typed, "text": True}
-    result = subprocess.run(line, shell=True, capture_output=True, check=False, **options)
-    assert result.returncode == 0, f"{line}\n{result.stdout}{result.stderr}"
-    return result.stdout
-
-
-def start(line, folder):
-    options = {"cwd": folder, "env": os.environ | PATH, "stdin": -1, "stdout": -1, "text": True}
-    return subprocess.Popen(f"exec {line}", shell=True, **options)
 
 
 @pytest.fixture
@@ -64,7 +41,7 @@ def site_folder(tmp_path):
     with Bench() as bench, WebReceiver() as receiver:
         depot = SimulatedDepot(bench)
         sections = depot.sections("north", interval_s=10)
-        sections["tanks"] = {"T1": sections["tanks"]["T1"]}
+        sections["tanks"] = {"T1": sections["tanks"]["T1"] | {"modbus_block": 1}}
         sections["alarms"]["on_delay_s"] = 0
         sections["notify"] = {"shift": {"url": receiver.url}}
         sections["influxdb"] = {"url": f"http://127.0.0.1:{free_port()}", "database": "depot"}
@@ -94,7 +71,7 @@ def test_a_pages_commands_run_in_order(page, site_folder):
 
 
 def test_the_readmes_steps_run_once_instruments_are_entered(depot):
-    init, *steps, daemon = commands(ROOT / "README.md")
+    init, *steps, daemon = (x for x in commands(ROOT / "README.md") if "examples/" not in x)
     run(init, depot.folder)
     tank = depot.add_tank("T1")
     text = depot.site_file.read_text().replace(":8470", ":0")
@@ -105,11 +82,10 @@ def test_the_readmes_steps_run_once_instruments_are_entered(depot):
     depot.site_file.write_text(text)
     for line in steps:
         run(line, depot.folder)
-    with start(daemon, depot.folder) as depot.process:
-        try:
-            assert wait_until(depot.readings)[0].estimate.bx_percent == pytest.approx(5, abs=0.02)
-        finally:
-            depot.kill()
+    with running(daemon, depot.folder) as depot.process:
+        assert wait_until(depot.readings)[0].estimate.permittivity == pytest.approx(
+            2.1703, abs=1e-4
+        )
 
 
 def test_the_commissioning_rehearsal_works_as_written(tmp_path):
@@ -121,32 +97,26 @@ def test_the_commissioning_rehearsal_works_as_written(tmp_path):
             run(line, tmp_path)
         return line
 
-    def tell(order):
-        print(order, file=simulator.stdin, flush=True)
-        next(line for line in simulator.stdout if line.startswith("T1: "))
-
     def status():
         return blendwatch("status", site_file).stdout
 
     with ExitStack() as stack:
-        simulator = stack.enter_context(start(next(lines), tmp_path))
-        stack.callback(simulator.terminate)
-        tell("T1 fuel")
+        simulator = stack.enter_context(running(next(lines), tmp_path))
+        tell(simulator, "T1 fuel")
         text = site_file.read_text().replace("interval_s = 10", "interval_s = 1")
         site_file.write_text(text.replace(":8470", ":0"))
-        with start(f"{run_up_to('calibrate')} 2>&1", tmp_path) as calibration:
-            tell("T1 air")
+        with running(f"{run_up_to('calibrate')} 2>&1", tmp_path) as calibration:
+            tell(simulator, "T1 air")
             print(file=calibration.stdin, flush=True)
             next(line for line in calibration.stdout if line.startswith("Fill the cell"))
-            tell("T1 cyclohexane")
+            tell(simulator, "T1 cyclohexane")
             calibration.communicate("\n")
         assert calibration.returncode == 0
-        tell("T1 fuel")
-        daemon = stack.enter_context(start(next(lines), tmp_path))
-        stack.callback(daemon.terminate)
+        tell(simulator, "T1 fuel")
+        stack.enter_context(running(next(lines), tmp_path))
         wait_until(lambda: "uncalibrated" in status())
         show_status = run_up_to("status")
-        tell("T1 bx 12")
+        tell(simulator, "T1 bx 12")
         wait_until(lambda: "bx_high" in run(show_status, tmp_path))
         for line in lines:
             run(line, tmp_path)
