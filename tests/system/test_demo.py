@@ -3,6 +3,8 @@
 import os
 import subprocess
 
+import pytest
+
 from support import wait_until
 from support.command import COMMAND, blendwatch
 from support.http import request
@@ -24,6 +26,7 @@ def test_the_demo_tells_its_story_everywhere_and_leaves_nothing_behind(tmp_path,
             next(line for line in demo.stdout if line.startswith("ALARM T2 bx_high (critical"))
             subscriber.wait_for("blendwatch/demo/T2/alarm/bx_high", lambda alarm: alarm["active"])
             subscriber.wait_for("blendwatch/demo/T3/reading", lambda r: r["cloud_risk"] == "high")
+            wait_until(lambda: request(f"{url}/api/v1/tanks/T5").json["density_15c_kg_m3"] < 830)
             readings = {tank["tank"]: tank for tank in request(f"{url}/api/v1/tanks").json}
             old = "SELECT count(seq) FROM tank WHERE time < now() - 14d"
             wait_until(lambda: influxdb.query(old), "the history")
@@ -31,6 +34,10 @@ def test_the_demo_tells_its_story_everywhere_and_leaves_nothing_behind(tmp_path,
             demo.terminate()
     assert demo.returncode == 0
     assert not list(scratch.iterdir())
+
+    # T5's base diesel is now 12 kg/m3 lighter, which alone would read as 2 points less than B9.
+    assert readings["T5"]["bx_percent"] == pytest.approx(9.0, abs=0.4)
+    assert not subscriber.payloads("blendwatch/demo/T5/alarm/bx_low")
 
     # The simulated truth is B6.0 in T1, which is calibrated, and B5.0 in T6, which is not.
     calibrated, uncalibrated = readings["T1"], readings["T6"]

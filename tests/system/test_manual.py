@@ -35,8 +35,14 @@ def pages_with(find):
     return pytest.mark.parametrize("page", list(filter(find, PAGES)), ids=lambda page: page.name)
 
 
+@pytest.fixture(scope="session")
+def history_folder(tmp_path_factory):
+    """Where the first test that needs the history leaves it for the others."""
+    return tmp_path_factory.mktemp("history") / "data"
+
+
 @pytest.fixture
-def site_folder(tmp_path):
+def site_folder(tmp_path, history_folder):
     """What the examples assume: `site.toml`, with history in March 2026, and some tables."""
     with Bench() as bench, WebReceiver() as receiver:
         depot = SimulatedDepot(bench)
@@ -46,7 +52,10 @@ def site_folder(tmp_path):
         sections["notify"] = {"shift": {"url": receiver.url}}
         sections["influxdb"] = {"url": f"http://127.0.0.1:{free_port()}", "database": "depot"}
         (tmp_path / "site.toml").write_text(to_toml(sections))
-        make_history(load_site(tmp_path / "site.toml"), round(MARCH_16_S * 1000))
+        if not history_folder.exists():
+            make_history(load_site(tmp_path / "site.toml"), round(MARCH_16_S * 1000))
+            (tmp_path / "data").rename(history_folder)
+        shutil.copytree(history_folder, tmp_path / "data")
         (tmp_path / "results.csv").write_text("tank,time,Bx\nT1,2026-03-15 10:00,6.1\n")
         (tmp_path / "log.csv").write_text("permittivity,temperature_c\n2.3,30\n")
         book = openpyxl.Workbook()

@@ -5,10 +5,13 @@ wrote them.
 """
 
 import csv
+import hashlib
 import io
 import json
 import shutil
+import sqlite3
 import tomllib
+from contextlib import closing
 from pathlib import Path
 
 import pytest
@@ -50,6 +53,9 @@ def test_every_stored_value_is_still_there_in_its_column(folder):
 
 
 def test_the_daemon_carries_on_from_it(folder, depot, broker):
+    with closing(sqlite3.connect(folder / "data" / "blendwatch.sqlite")) as store, store:
+        digest = hashlib.sha256(b"fixture token").hexdigest()  # As format 1 kept a token.
+        store.execute("INSERT OR IGNORE INTO credentials VALUES (?, 'shift-a', NULL)", [digest])
     history = blendwatch("calibrate", "history", folder / "site.toml", "--json").stdout
     kinds = [record["kind"] for record in json.loads(history) if record["tank"] != "T3"]
     assert kinds == ["sample", "probe"]
@@ -77,9 +83,10 @@ def test_the_daemon_carries_on_from_it(folder, depot, broker):
     assert (alarm["state"], alarm["acknowledged_by"]) == ("acknowledged", "shift-a")
     login = {"name": "shift-a", "password": "fixture password"}
     assert request(f"{depot.url}/api/v1/session", login).status == 200
+    for token, status in (("fixture token", 200), ("another token", 401)):
+        headers = {"Authorization": f"Bearer {token}"}
+        assert request(f"{depot.url}/api/v1/tanks", headers=headers).status == status
     if gauged:
-        token = {"Authorization": "Bearer fixture token"}
-        assert request(f"{depot.url}/api/v1/tanks", headers=token).status == 200
         # Its sample was of B6.2, which is this permittivity at this temperature.
         latest = wait_until(lambda: [r for r in depot.readings("T3") if r.covers_s <= 600])[-1]
         assert latest.estimate.bx_percent == pytest.approx(6.2, abs=0.2)
