@@ -203,10 +203,17 @@ class FuelAlarms:
         """Whether a better value may come only from having less evidence than raised the alarm."""
         if not self._doubts.isdisjoint(_NO_PASS):
             return True
+        if check is self._bx_high and self._may_be_uncovered():
+            return True
         doubts = check.new_doubts(self._doubts)
         if check in (self._light, self._heavy) and not doubts.isdisjoint(_DENSITY_UNMEASURED):
             return True
         return bool(doubts) and excess > -uncertainty
+
+    def _may_be_uncovered(self) -> bool:
+        """A cell that is partly dry reads lean, and only the gauge could tell."""
+        flags = self.last_usable.flags if self.last_usable else ()
+        return "level_fault" in flags and self._tank.permittivity.height_mm is not None
 
     def _blend(self, reading: Reading, now: Moment) -> None:
         bx, uncertainty = reading.estimate.bx_percent, reading.estimate.bx_uncertainty_percent

@@ -127,6 +127,14 @@ def test_an_uncovered_cell_clears_no_alarm(story):
     assert "below the top of the cell" in stored.alarms["bad_readings"].message
 
 
+def test_a_cell_that_runs_dry_behind_a_dead_gauge_clears_no_alarm(story):
+    story.tank.deliver(9.0).run(12).run(2, gauge_mm=None)
+    story.tank.run(12, covered=0.97, gauge_mm=None)
+    assert "bx_high" in story.so_far().active
+    story.tank.deliver(6.0).run(12)
+    assert "bx_high" not in story.so_far().active
+
+
 def test_a_blend_that_no_fuel_has_gives_no_verdict(story):
     story.tank.run(12, covered=0.85)
     stored = story.so_far()
