@@ -126,7 +126,7 @@ def test_the_commissioning_rehearsal_works_as_written(tmp_path):
         wait_until(lambda: "uncalibrated" in status())
         show_status = run_up_to("status")
         tell(simulator, "T1 bx 12")
-        wait_until(lambda: "bx_high" in run(show_status, tmp_path))
+        wait_until(lambda: re.search("T1 .*bx_high", run(show_status, tmp_path)))
         for line in lines:
             run(line, tmp_path)
         assert " acknowledged" in status()

@@ -25,7 +25,7 @@ TANKS = {
     "T2": TankPlan("Road diesel B7, receiving", "winter", "en590", 5.8, 17.0, 2.145),
     "T3": TankPlan("Palm B20, outdoors", "palm", "astm-d7467", 18.0, 12.0, 2.150),
     "T4": TankPlan("Fleet B30", "winter", {"bx_min": 24.0, "bx_max": 30.0}, 27.0, 18.0, 2.135),
-    "T5": TankPlan("Contract B9", "winter", {"bx_min": 8.0, "bx_max": 10.0}, 9.0, 15.0, 2.155),
+    "T5": TankPlan("Contract B9", "winter", {"bx_min": 8.0, "bx_max": 10.0}, 9.0, 15.0, 2.138),
     "T6": TankPlan("New tank, not calibrated", "winter", "en590", 5.0, 19.0, 2.140),
 }
 GAUGED_TANKS = ("T2", "T5")

@@ -67,7 +67,7 @@ def _evident_order(match: re.Match[str]) -> DateOrder:
 
 
 def _in_order(match: re.Match[str], order: DateOrder) -> date:
-    parts = dict(zip(order.value, (match[1], match[3], match[4]), strict=True))
+    parts = dict(zip(order, (match[1], match[3], match[4]), strict=True))
     if len(parts["y"]) == 1:
         raise CellError(f"has a year of one digit; {_HOW_TO_WRITE}")
     return date(_full_year(parts["y"]), int(parts["m"]), int(parts["d"]))
