@@ -34,6 +34,7 @@ log = logging.getLogger(__name__)
 
 _TICK_S = 1.0
 _CHORES_EVERY_S = 5.0
+_TIDY_MEMORY_EVERY_S = 60.0
 _RETRY_LEFT_OUT_S = 10.0
 _GATHER_S = 0.03  # Samples that arrive within this time share a commit.
 _LEFT_OUT = "This part is off, and measuring goes on:"
@@ -92,7 +93,7 @@ class Daemon:
         self._site_file_problem: str | None = None
         self._progress_s = time.monotonic()
         self._health = Health(now().wall_ms)
-        self._chores_done_s = 0.0
+        self._chores_done_s = self._memory_tidied_s = 0.0
         self._retried_s = time.monotonic()
         self._acquisition = Acquisition(self._inbox.put)
         self._schedule = Schedule(self._acquisition.trigger)
@@ -171,8 +172,8 @@ class Daemon:
         with suppress(Empty):
             arrived.append(self._inbox.get(timeout=max(0.0, until_s - time.monotonic())))
             until_s = time.monotonic() + _GATHER_S
-            while self._acquisition.busy() and (left_s := until_s - time.monotonic()) > 0:
-                arrived.append(self._inbox.get(timeout=left_s))
+            while self._acquisition.busy() and time.monotonic() < until_s:
+                time.sleep(_GATHER_S / 3)  # Waking for each sample would cost more than its checks.
         arrived += [self._inbox.get() for _ in range(self._inbox.qsize())]
         return [sample for sample in arrived if sample]
 
@@ -198,7 +199,7 @@ class Daemon:
         if moment.monotonic_s - self._chores_done_s >= _CHORES_EVERY_S:
             self._chores_done_s = moment.monotonic_s
             self._pipeline.writer.put(HEALTH_KEY, asdict(self._health))
-            tuning.give_back_memory()
+            self._tidy_memory(moment.monotonic_s)
         problems = {each.name: each.problem for each in self._services}
         problems["upkeep"] = self._upkeep.problem
         problems |= {name: f"{_LEFT_OUT} {why}" for name, why in self._site_file.left_out.items()}
@@ -211,6 +212,13 @@ class Daemon:
         if on_schedule and threads_live and hung_s < _HUNG_DRIVER_S:
             self._progress_s = moment.monotonic_s
             systemd.notify("WATCHDOG=1")
+
+    def _tidy_memory(self, now_s: float) -> None:
+        """Seldom, unless a destination is failing: each failed delivery leaves garbage."""
+        failing = any(each.problem for each in self._health.destinations)
+        if failing or now_s - self._memory_tidied_s >= _TIDY_MEMORY_EVERY_S:
+            self._memory_tidied_s = now_s
+            tuning.give_back_memory()
 
     def _reload(self) -> None:
         try:
