@@ -11,9 +11,9 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/installed  ## A simulated depot and the real daemon. Options go in ARGS.
 	$(BIN)/blendwatch demo $(ARGS)
 
-quick:  ## Lint and unit tests.
+quick:  ## Lint, and the unit tests that are not slow.
 	@$(MAKE) --no-print-directory --jobs 2 lint
-	$(BIN)/pytest --numprocesses 2 --quiet tests/unit $(ARGS)
+	$(BIN)/pytest --numprocesses 3 --quiet -m "not slow" tests/unit $(ARGS)
 
 test:  ## Every check and test.
 	@$(MAKE) --no-print-directory --jobs 2 lint

@@ -14,11 +14,16 @@ from blendwatch.cli.app import app
 from blendwatch.estimate import FLAGS
 from blendwatch.events import Alarm, Event
 from blendwatch.limits import builtin_names
+from blendwatch.modbus_server.registers import ALARM_BITS, register_map
 from blendwatch.reading import Estimate, Raw, Reading
-from blendwatch.site import Site
+from blendwatch.reports import Period, export
+from blendwatch.reports.records import Records
+from blendwatch.site import Site, parse_site
 from blendwatch.site.instruments import LinkSettings
+from blendwatch.store import Database
 from blendwatch.web.app import routes
 from blendwatch_drivers import sim
+from support.offline_site import SITE
 
 LISTED = Path(__file__).parents[1] / "fixtures" / "public.txt"
 
@@ -62,7 +67,25 @@ def http():
             yield from (f"json {name}.{field}" for field in schema.get("properties", {}))
 
 
-def surface():
+def exported_columns(folder):
+    site = parse_site(SITE, folder / "site.toml")
+    with Database(site.data_dir) as db:
+        with db.transaction():  # Makes the store.
+            pass
+        for records in get_args(Records):
+            header = next(export(site, db, records, [], Period(0, 1), "csv")).decode().strip()
+            yield from (f"column {records} {n} {name}" for n, name in enumerate(header.split(",")))
+
+
+def registers(folder):
+    site = parse_site(SITE + "modbus_block = 1\n", folder / "site.toml")
+    yield from (f"register {at} {field} {kind}" for _, field, at, kind, _ in register_map(site))
+    yield from (f"register bit {bit} {kind}" for bit, kind in enumerate(ALARM_BITS))
+
+
+def surface(folder):
+    yield from exported_columns(folder)
+    yield from registers(folder)
     yield from http()
     yield from commands(typer.main.get_command(app), "blendwatch")
     yield from keys(Site, "")
@@ -78,5 +101,5 @@ def surface():
         yield from python_names(module)
 
 
-def test_the_public_surface_is_exactly_what_is_listed():
-    assert set(surface()) == set(LISTED.read_text().splitlines())
+def test_the_public_surface_is_exactly_what_is_listed(tmp_path):
+    assert set(surface(tmp_path)) == set(LISTED.read_text().splitlines())

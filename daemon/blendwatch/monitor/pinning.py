@@ -13,9 +13,8 @@ from typing import NamedTuple
 
 log = logging.getLogger(__name__)
 
-_WORTH_MOVING = (
-    0.3  # The share of a core's time that other processes must take there, and not here.
-)
+# By how much of a core's time other processes must be busier here than elsewhere.
+_WORTH_MOVING = 0.3
 _LEAST_SPAN_S = 0.5  # The kernel counts in hundredths of a second.
 
 

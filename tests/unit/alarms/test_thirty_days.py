@@ -12,6 +12,8 @@ from blendwatch.site import load_site
 from blendwatch.times import DAY_MS, HOUR_MS
 from support.recording import CELL_PF, START_MS, STRAY_PF, Stored, permittivity, write_site
 
+pytestmark = pytest.mark.slow
+
 LIMIT = 7.0
 INTERVAL_MS = 900_000
 LEARNING_DAYS = 6  # With a sample on each, before the month begins.

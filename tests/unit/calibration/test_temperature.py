@@ -9,6 +9,8 @@ from blendwatch.events import DELIVERY, Alarm, Event
 from blendwatch.store import journal
 from support.lab import at, daily, fuel
 
+pytestmark = pytest.mark.slow
+
 
 def slope_per_k(lab):
     rate = lab.do(calibrate_temperature).evidence.slope.capacitance_pf

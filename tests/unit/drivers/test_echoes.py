@@ -5,6 +5,8 @@ from blendwatch_drivers import BadValue, Measurement
 from blendwatch_drivers.ultrasonic.echoes import Record, Search, echo_interval_s
 from support.echo_records import PATH_M, echo_record
 
+pytestmark = pytest.mark.slow
+
 
 def speed(codes, interval_s=10e-9, start_s=0.0, **search):
     limits = Search(2 * PATH_M / 1650, 2 * PATH_M / 1150, **search)

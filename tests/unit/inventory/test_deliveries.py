@@ -11,6 +11,8 @@ from support.load_year import Year, score
 from support.recording import Recording, write_site
 from support.stock import LITRES_PER_MM
 
+pytestmark = pytest.mark.slow
+
 SHAPE = {"shape": {"kind": "vertical", "diameter_mm": 10_000}}
 OFF_SPEC, VARIANCE = "receipt_off_spec", "receipt_variance"
 

@@ -19,6 +19,8 @@ from support.alarms import Rig, make_site
 from support.outputs import record_alarm, running
 from support.receivers import MailReceiver, WebReceiver
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def writer(tmp_path):

@@ -16,6 +16,8 @@ from support.servers import Mosquitto
 from support.subscriber import Subscriber
 from support.tls import Certificates
 
+pytestmark = pytest.mark.slow
+
 T1, T2 = "blendwatch/north/T1/reading", "blendwatch/north/T2/reading"
 BX_HIGH = "blendwatch/north/T1/alarm/bx_high"
 

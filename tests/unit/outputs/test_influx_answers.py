@@ -14,6 +14,8 @@ from support import wait_until
 from support.outputs import make_output, record_alarm
 from support.records import record_readings
 
+pytestmark = pytest.mark.slow
+
 
 class Handler(BaseHTTPRequestHandler):
     def do_POST(self):

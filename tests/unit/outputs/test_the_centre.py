@@ -22,7 +22,7 @@ from support.records import open_writer, record_readings
 from support.servers import InfluxDb, Mosquitto
 from support.subscriber import Subscriber
 
-pytestmark = pytest.mark.usefixtures("quick_surveys")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("quick_surveys")]
 
 # A site whose id begins with "blind" may only write.
 ACL = "topic write #\n" + "".join(f"topic read blendwatch/site{n}/#\n" for n in range(30))

@@ -14,6 +14,8 @@ import pytest
 from blendwatch.times import HOUR_MS
 from support.recording import Recording, Stored, write_site
 
+pytestmark = pytest.mark.slow
+
 LIMIT = 7.0
 ABOUT_THE_FUEL = ("bx_high", "lab_off_spec", "cloud_risk")
 FAULTS = ("no cell", "no probe", "uncovered", "uncovered, gauge dead", "stuck", "dry", "water")

@@ -10,6 +10,8 @@ from blendwatch.store.tallies import VERDICTS
 from blendwatch.times import DAY_MS, HOUR_MS, MINUTE_MS
 from support.history import MARCH_MS, fold_and_prune, reading, store
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def db(tmp_path):

@@ -23,6 +23,8 @@ from blendwatch.store.writer import StoreWriter
 from support import wait_until
 from support.records import open_writer, record_readings
 
+pytestmark = pytest.mark.slow
+
 FIXTURES = Path(__file__).parents[2] / "fixtures"
 
 

@@ -9,10 +9,13 @@ from datetime import UTC, datetime, timedelta, timezone
 from zoneinfo import ZoneInfo
 
 import openpyxl
+import pytest
 from pytest import approx
 
 from blendwatch.errors import InputError
 from blendwatch.tables import LOG, MEASUREMENTS, RECEIPTS, SAMPLES, STRAPPING
+
+pytestmark = pytest.mark.slow
 
 # More can be asked for, as in ROUNDS=20000.
 ROUNDS = int(os.environ.get("ROUNDS", "400"))

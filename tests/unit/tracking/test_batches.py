@@ -11,6 +11,8 @@ from blendwatch.estimate.batches import Timeline
 from blendwatch.times import DAY_MS, HOUR_MS
 from support.batches import Fuel
 
+pytestmark = pytest.mark.slow
+
 LIGHT = Fuel(6.5, lighter=15)  # It reads 2.9 points low.
 
 

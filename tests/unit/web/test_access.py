@@ -9,6 +9,8 @@ from blendwatch.web.access.passwords import hash_password, password_matches
 from blendwatch.web.access.throttle import Throttle
 from support.web import PASSWORD, StillDepot
 
+pytestmark = pytest.mark.slow
+
 LOGIN = {"name": "Shift-A", "password": PASSWORD}
 ACKNOWLEDGE = ("alarms/acknowledge", {"subject": "T1", "by": "someone-else"})
 
