@@ -1,6 +1,7 @@
 """The running daemon: wires the parts together, and supervises them from the main thread."""
 
 import logging
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
@@ -173,7 +174,9 @@ class Daemon:
             arrived.append(self._inbox.get(timeout=max(0.0, until_s - time.monotonic())))
             until_s = time.monotonic() + _GATHER_S
             while self._acquisition.busy() and time.monotonic() < until_s:
-                time.sleep(_GATHER_S / 3)  # Waking for each sample would cost more than its checks.
+                # Waking for each sample would cost more than its checks. Not time.sleep, which
+                # fails under the libfaketime that steps the clock in tests.
+                threading.Event().wait(_GATHER_S / 3)
         arrived += [self._inbox.get() for _ in range(self._inbox.qsize())]
         return [sample for sample in arrived if sample]
 
