@@ -22,6 +22,8 @@ def measure(folder, scale):
     count = round(1_000_000 * scale)
     with stage(folder, _TANKS, interval_s=1, repeats=1) as staged:
         depot, truths, broker, database, subscriber = staged
+        for tank in depot.sections["tanks"].values():
+            tank["limits"] = {"bx_max": 30.0}  # Far enough for an uncalibrated tank's alarm to end.
         fill(depot.site, list(truths), count // _TANKS, step_ms=10_000)
         size = (depot.data_dir / "blendwatch.sqlite").stat().st_size / count
         yield "Disk per raw reading", f"{size:.0f} bytes", "250 bytes", size <= 250
