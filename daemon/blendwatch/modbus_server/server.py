@@ -4,8 +4,6 @@ pymodbus is an optional extra, and its server limits neither its clients nor the
 """
 
 import asyncio
-import errno
-import os
 import socket
 import struct
 import threading
@@ -13,13 +11,12 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Protocol
 
-from blendwatch.errors import BlendwatchError
 from blendwatch.events import Alarm
 from blendwatch.modbus_server.protocol import answer
 from blendwatch.modbus_server.registers import tank_block, tanks_by_block
 from blendwatch.reading import Reading
 from blendwatch.site import Site
-from blendwatch.site.listening import address_and_port
+from blendwatch.site.listening import address_and_port, cannot_listen
 from blendwatch.times import now
 
 MAX_CLIENTS = 16
@@ -27,11 +24,6 @@ _HEADER = struct.Struct(">HHHB")  # Transaction, protocol, length of the rest, u
 _LONGEST_REQUEST = 253
 _BETWEEN_REQUESTS_S = 0.002  # Of all clients together, so that measuring keeps its core.
 _STOP_WITHIN_S = 1.0
-_MENDS = {
-    errno.EADDRINUSE: "Stop the program that has the port, or change",
-    errno.EADDRNOTAVAIL: "Name an address of this computer in",
-    errno.EACCES: "Choose a port from 1024 up in",
-}
 
 
 class Depot(Protocol):
@@ -126,8 +118,4 @@ def _bind(listen: str) -> socket.socket:
     try:
         return socket.create_server((str(address), port), family=family)
     except OSError as error:
-        code = error.errno or errno.EINVAL
-        raise BlendwatchError(
-            f"The Modbus server cannot listen on {listen}: {os.strerror(code)}. "
-            f"{_MENDS.get(code, 'Check')} `listen` under [modbus_server]."
-        ) from None
+        raise cannot_listen("The Modbus server", "modbus_server", listen, error) from None

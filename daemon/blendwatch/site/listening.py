@@ -1,12 +1,22 @@
 """The `listen` key of a server's section: an IP address and a port."""
 
+import errno
 import ipaddress
+import os
 import re
 from functools import partial
 
 from pydantic import AfterValidator
 
+from blendwatch.errors import BlendwatchError
+
 Address = ipaddress.IPv4Address | ipaddress.IPv6Address
+
+_REMEDIES = {
+    errno.EADDRINUSE: "Stop the program that has the port (another blendwatch?), or change",
+    errno.EADDRNOTAVAIL: "Name an address of this computer in",
+    errno.EACCES: "Choose a port from 1024 up in",
+}
 
 
 def address_and_port(listen: str, usual_port: int = 0) -> tuple[Address, int]:
@@ -31,3 +41,12 @@ def _checked(listen: str, usual_port: int) -> str:
 
 def listen_check(usual_port: int) -> AfterValidator:
     return AfterValidator(partial(_checked, usual_port=usual_port))
+
+
+def cannot_listen(server: str, section: str, listen: str, error: OSError) -> BlendwatchError:
+    """The error for a server that failed to bind, with what to change."""
+    code = error.errno or errno.EINVAL
+    return BlendwatchError(
+        f"{server} cannot listen on {listen}: {os.strerror(code)}. "
+        f"{_REMEDIES.get(code, 'Check')} `listen` under [{section}]."
+    )

@@ -1,24 +1,16 @@
 """The listening socket, which keeps the number of connections small."""
 
-import errno
-import os
 import socket
 from contextlib import suppress
 from typing import Any
 
-from blendwatch.errors import BlendwatchError
+from blendwatch.site.listening import cannot_listen
 from blendwatch.site.web import Web
 
 # Descriptors are scarce, since the instruments' libraries fail on those from 1024 up. The server
 # may accept a whole backlog before it closes anything, so the two together are the bound.
 MAX_CONNECTIONS = 48
 BACKLOG = 16
-
-_REMEDIES = {
-    errno.EADDRINUSE: "Stop the program that has the port (another blendwatch?), or change",
-    errno.EADDRNOTAVAIL: "Name an address of this computer in",
-    errno.EACCES: "Choose a port from 1024 up in",
-}
 
 
 class Listener(socket.socket):
@@ -58,9 +50,5 @@ def listen(web: Web) -> Listener:
     except OSError as error:
         if listener:
             listener.close()
-        code = error.errno or errno.EINVAL
-        raise BlendwatchError(
-            f"The dashboard cannot listen on {web.listen}: {os.strerror(code)}. "
-            f"{_REMEDIES.get(code, 'Check')} `listen` under [web]."
-        ) from None
+        raise cannot_listen("The dashboard", "web", web.listen, error) from None
     return listener
