@@ -75,10 +75,6 @@ class Trackers:
         checked = {name: each.calibration.checked_ms for name, each in self._trackers.items()}
         return {name: time_ms for name, time_ms in checked.items() if time_ms}
 
-    def due(self, now_ms: int) -> bool:
-        """Whether the readings so far have left work for `upkeep`."""
-        return any(each.changed or each.slope_due(now_ms) for each in self._trackers.values())
-
     def upkeep(self, now_ms: int) -> list[tuple[str, Batch]]:
         """All the slow work. Returns the deliveries that it has stored or stored anew, by tank."""
         stored: list[tuple[str, Batch]] = []
