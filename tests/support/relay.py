@@ -87,13 +87,14 @@ class BrokerRelay(Relay):
     """Gives Mosquitto the limits of a hosted broker.
 
     Past `rate` publishes a second on a connection, it will "discard" them unanswered, refuse them
-    as over "quota", or "hang up". It also hangs up on any packet that is `forbidden`.
+    as over "quota", or "hang up". It also hangs up on any packet that is `forbidden`, and discards
+    any that is `ignored`.
     """
 
     def __init__(self, target_port, rate=None, excess="hang up"):
         super().__init__(target_port)
         self.rate, self.excess = rate, excess
-        self.forbidden = lambda packet: False
+        self.forbidden = self.ignored = lambda packet: False
         self.connections = self.over_rate = 0
         self._unread = weakref.WeakKeyDictionary()
         self._buckets = weakref.WeakKeyDictionary()
@@ -107,6 +108,8 @@ class BrokerRelay(Relay):
             if self.forbidden(packet) or (over and self.excess == "hang up"):
                 self._peers[client].sendall(passed)
                 raise ConnectionResetError
+            if self.ignored(packet):
+                continue
             if not over:
                 passed += packet
             elif self.excess == "quota":

@@ -130,6 +130,56 @@ def test_a_message_that_makes_the_broker_hang_up_does_not_hold_up_the_next_state
             wait_until(lambda: f"At {BX_HIGH}" in (output.health().problem or ""))
 
 
+def test_a_tank_whose_readings_get_no_answer_holds_up_no_other(broker, writer, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._QUOTA_PAUSE_S", 0)
+    with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
+        relay.ignored = lambda packet: T1.encode() in packet
+        output = through(relay, writer, timeout_s=1)
+        record_readings(writer, 3)
+        record_readings(writer, 3, "T2")
+        with running(output):
+            subscriber.wait_for(T2, lambda reading: reading["seq"] == 3)
+            assert f"At {T1}" in output.health().problem
+
+
+def test_a_broker_that_stalls_twice_on_one_message_has_not_refused_it(broker, writer, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._QUOTA_PAUSE_S", 0)
+    stalled = set()
+
+    def stall(packet):
+        if T1.encode() in packet and len(stalled) < 2:
+            stalled.add(relay.connections)
+        return relay.connections in stalled
+
+    with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
+        relay.ignored = stall
+        output = through(relay, writer, timeout_s=1)
+        record_readings(writer, 3)
+        record_readings(writer, 3, "T2")
+        with running(output):
+            subscriber.wait_for(T2, lambda reading: reading["seq"] == 1)
+    assert len(stalled) == 2
+    assert subscriber.payloads(T2)[0]["seq"] == 1
+
+
+def test_an_outage_that_begins_like_a_refusal_keeps_the_order(broker, writer, monkeypatch):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._QUOTA_PAUSE_S", 0)
+    failures = [T1.encode(), T1.encode(), b"MQTT"]  # The last is the start of a login.
+
+    def hang_up(packet):
+        return bool(failures) and failures[0] in packet and failures.pop(0)
+
+    with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
+        relay.forbidden = hang_up
+        output = through(relay, writer)
+        record_readings(writer, 3)
+        record_readings(writer, 3, "T2")
+        with running(output):
+            subscriber.wait_for(T2, lambda reading: reading["seq"] == 1)
+    assert not failures
+    assert subscriber.payloads(T2)[0]["seq"] == 1
+
+
 def test_an_alarm_that_is_too_large_is_retained_without_its_text(tmp_path, writer):
     with (
         Mosquitto(tmp_path / "m", extra="max_packet_size 1000") as broker,

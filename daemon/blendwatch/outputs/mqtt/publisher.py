@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from blendwatch.outputs.mqtt.messages import Message, status_message
 from blendwatch.outputs.mqtt.pace import Pace
-from blendwatch.outputs.mqtt.session import Answer, ConnectionLostError, Session
+from blendwatch.outputs.mqtt.session import Answer, ConnectionLostError, Session, SilenceError
 from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site.destinations import Mqtt
 
@@ -71,8 +71,9 @@ class Publisher:
         try:
             self.session.connect()
         except DeliveryError:
+            # It is an outage, and neither a rate limit nor a refusal.
             self._pace.forget()
-            self._lost_on = None
+            self._lost_on, self._holds = None, {}
             raise
         return self.session
 
@@ -88,6 +89,7 @@ class Publisher:
 
     def in_order(self, messages: Sequence[Message]) -> Iterator[Message]:
         """Yields each message once it is dealt with, and ends before the first that is not."""
+        assert self.session
         self._on_trial = None
         if messages and (self._holds or self._lost_on):
             doubtful, first = {*self._holds, self._lost_on}, _hold_key(messages[0])
@@ -98,8 +100,8 @@ class Publisher:
             else:
                 if first not in self._holds:
                     time.sleep(_QUOTA_PAUSE_S)  # So that no rate limit can be the cause this time.
+                    self.session.keep_alive()  # Nor a broker that has stopped meanwhile.
                 messages, self._on_trial = messages[:1], messages[0]
-        assert self.session
         for answer in self.session.publish(messages):
             if self._dealt_with(answer):
                 yield answer.message
@@ -110,11 +112,11 @@ class Publisher:
         if time_s - self._refused_s > _AFTER_REFUSAL_S:  # Or else it hung up as it refused.
             if message is None:
                 return str(loss)
-            if message is not self._on_trial:
+            if message is not self._on_trial or self._has_stalled(loss):
                 self._lost_on = _hold_key(message)
                 self._pace.lost(time_s)
                 return str(loss)
-            # A broker that cannot say no hangs up.
+            # A broker that cannot say no hangs up, or drops the message.
             self._holds.setdefault(_hold_key(message), _Hold(f"At {message.topic}, {loss}", time_s))
         # Each try costs a connection, so all holds wait, and the other topics have their turn.
         until_s = time_s + _AFTER_HANG_UP_S
@@ -129,6 +131,16 @@ class Publisher:
         while owed:
             owed = owed[max(1, len(list(self.in_order(owed)))) :]
         return all(self.retained.get(each.topic) == each.payload for each in messages)
+
+    def _has_stalled(self, loss: ConnectionLostError) -> bool:
+        """Whether a broker that left one message unanswered does so with the status too."""
+        if not (self.session and isinstance(loss, SilenceError)):
+            return False
+        try:
+            list(self.session.publish([status_message(self._site_id, "online")]))
+        except ConnectionLostError:
+            return True
+        return False
 
     def _dealt_with(self, answer: Answer) -> bool:
         message, time_s = answer.message, time.monotonic()

@@ -54,6 +54,10 @@ class ConnectionLostError(DeliveryError):
         self.unanswered = unanswered  # The first message that had no answer.
 
 
+class SilenceError(ConnectionLostError):
+    """The connection is still open, and an answer is overdue."""
+
+
 class _Client(paho.Client):
     """paho's own way through a proxy needs another library, and ignores `https_proxy`."""
 
@@ -240,7 +244,7 @@ class Session:
         deadline = time.monotonic() + self._settings.timeout_s
         while not condition():
             if time.monotonic() > deadline:
-                raise ConnectionLostError(
+                raise SilenceError(
                     f"{self._route} did not answer within {self._settings.timeout_s:g} s. "
                     "Check the network, the broker and its rate limit.",
                     message,
