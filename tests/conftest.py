@@ -1,8 +1,10 @@
 import threading
+from contextlib import suppress
 
 import pytest
 from hypothesis import HealthCheck, settings
 
+from support import wait_until
 from support.depot import Depot
 from support.servers import InfluxDb, Mosquitto
 
@@ -21,10 +23,13 @@ settings.load_profile("seeded")
 def no_leaked_threads():
     before = set(threading.enumerate())
     yield
-    started = set(threading.enumerate()) - before
-    for thread in started:
-        thread.join(timeout=15)
-    assert not [thread.name for thread in started if thread.is_alive()]
+
+    def leaked():
+        return [thread.name for thread in set(threading.enumerate()) - before]
+
+    with suppress(AssertionError):  # Not `join`: one may be just starting, or start another.
+        wait_until(lambda: not leaked(), timeout_s=15)
+    assert not leaked()
 
 
 @pytest.fixture

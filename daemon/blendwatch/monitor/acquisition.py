@@ -94,7 +94,7 @@ class Acquisition:
 
     def watch(self) -> float:
         """Ends the cycles that hang in a driver, and says for how long the worst has hung."""
-        self._pool.grow()
+        self._pool.call_thread()
         worst_s = 0.0
         for worker in (*self._workers.values(), *self._retired):
             if overdue_s := worker.overdue_s():

@@ -112,21 +112,25 @@ class LinkWorker:
     def _run(self) -> None:
         while True:
             with self._lock:
-                if self._jobs:
-                    job = self._jobs.pop(0)
-                elif closed := self._closed:
-                    break
-                else:
-                    self._has_thread = False
-                    return
-            self._current = job, time.monotonic() + job.limit_s
-            self._await_predecessors()
-            measurement = self._measure(job)
-            self._current = None
-            try:
-                job.done(measurement)
-            except Exception:  # The link's other tanks must still be read.
-                log.exception("%s: its measurement could not be used.", job.instrument)
+                job, closed = self._jobs.pop(0) if self._jobs else None, self._closed
+                self._has_thread = bool(job or closed)
+            if not job:
+                break
+            self._do(job)
+        if closed:
+            self._close_links(closed)
+
+    def _do(self, job: Job) -> None:
+        self._current = job, time.monotonic() + job.limit_s
+        self._await_predecessors()
+        measurement = self._measure(job)
+        self._current = None
+        try:
+            job.done(measurement)
+        except Exception:  # The link's other tanks must still be read.
+            log.exception("%s: its measurement could not be used.", job.instrument)
+
+    def _close_links(self, closed: threading.Event) -> None:
         try:
             self._await_predecessors()
             for instrument in self.instruments.values():
