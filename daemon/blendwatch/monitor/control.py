@@ -21,6 +21,7 @@ from blendwatch.store.lock import DataLock, InUseError, in_use
 from blendwatch.store.writer import StoreWriter
 from blendwatch.times import now
 
+_HEALTH = TypeAdapter(Health)
 _HEALTH_KEY = "health"
 _INSTRUMENTS_KEY = "health.instruments"
 
@@ -38,7 +39,7 @@ class StoredView(NamedTuple):
 
 def save_health(writer: StoreWriter, health: Health) -> None:
     """The instruments' part is large and seldom changes. Kept apart, it is seldom written."""
-    fields = asdict(health)
+    fields = _HEALTH.dump_python(health)
     writer.put(_INSTRUMENTS_KEY, fields.pop("instruments"))
     writer.put(_HEALTH_KEY, fields)
 
@@ -51,7 +52,7 @@ def stored_view(site: Site) -> StoredView:
         saved = state.load(db)
         fields = {"instruments": saved.get(_INSTRUMENTS_KEY, ()), **saved.get(_HEALTH_KEY, {})}
         try:
-            health = TypeAdapter(Health).validate_python(fields)
+            health = _HEALTH.validate_python(fields)
         except ValidationError:
             health = None
         alarms = [event.alarm for event in journal.newest_of_each_alarm(db)]
