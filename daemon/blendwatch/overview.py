@@ -37,7 +37,7 @@ def shown(alarm: Alarm) -> dict[str, object]:
 def stale_after_s(site: Site, name: str) -> float:
     """The age beyond which that tank's reading no longer stands for the present."""
     tank = site.tanks[name]
-    return site.alarms.changed_by(tank.alarms).stale_s(tank.interval_s)
+    return site.alarms_of(tank).stale_s(tank.interval_s)
 
 
 def fresh(reading: Reading | None, now_ms: int, stale_s: float) -> Reading | None:

@@ -37,7 +37,7 @@ class TankAlarms:
 
     def configure(self, site: Site) -> None:
         self._tank = tank = site.tanks[self._id]
-        self.settings = settings = site.alarms.changed_by(tank.alarms)
+        self.settings = settings = site.alarms_of(tank)
         self._stale_s = settings.stale_s(tank.interval_s)
         cell = tank.permittivity
         # By instrument, the flags of a reading that it has failed to serve.

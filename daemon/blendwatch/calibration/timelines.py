@@ -23,7 +23,7 @@ def stored_batches(
     ]
 
 
-def load_of(receipt: receipts.Receipt) -> TicketEvidence:
+def ticket_evidence(receipt: receipts.Receipt) -> TicketEvidence:
     ticket = receipt.ticket
     density = ticket.density_15c_kg_m3
     if density is None and ticket.density_20c_kg_m3 is not None:
@@ -33,11 +33,12 @@ def load_of(receipt: receipts.Receipt) -> TicketEvidence:
     return TicketEvidence(*head, *stated, receipt.delivery_ms, receipt.entered_ms)
 
 
-def loads_since(
+def tickets_since(
     db: Database, tank_id: str, start_ms: int, end_ms: int = ALL_TIME_MS
 ) -> list[TicketEvidence]:
     """Those that may still be part of the fuel at `start_ms`, and the later ones."""
-    return list(map(load_of, receipts.standing(db, tank_id, start_ms - REMEMBERED_MS, end_ms)))
+    standing = receipts.standing(db, tank_id, start_ms - REMEMBERED_MS, end_ms)
+    return list(map(ticket_evidence, standing))
 
 
 def load_timeline(
@@ -46,5 +47,5 @@ def load_timeline(
     """All that bears on the tank's fuel from `start_ms` to `end_ms`."""
     end_ms += DAY_MS  # A ticket's time may lie after its delivery's.
     known = stored_batches(db, tank_id, start_ms, end_ms, REMEMBERED_BATCHES)
-    loads = loads_since(db, tank_id, start_ms, end_ms)
-    return Timeline(known, loads, tank.volume_l, tank.capacity_l)
+    tickets = tickets_since(db, tank_id, start_ms, end_ms)
+    return Timeline(known, tickets, tank.volume_l, tank.capacity_l)

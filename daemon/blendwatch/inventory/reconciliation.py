@@ -54,7 +54,7 @@ def reconcile(
     around = (start_ms - HABIT_MS - _MARGIN_MS, end_ms + _MARGIN_MS)
     for tank_id in site.tanks if tanks is None else tanks:
         tank = site.tanks.get(tank_id)
-        settings = site.alarms.changed_by(tank.alarms) if tank else site.alarms
+        settings = site.alarms_of(tank) if tank else site.alarms
         gauged = deliveries.between(db, tank_id, *around)
         standing = receipts.standing(db, tank_id, *around)
         matched = match_receipts(gauged, standing)

@@ -167,7 +167,7 @@ class Replay:
 
     def _timeline(self, tank: str) -> Iterator[tuple[int, int, RawSample | _Silence]]:
         """A tank's rows and, in each gap, the moment at which the daemon would have missed them."""
-        settings = self._site.alarms.changed_by(self._site.tanks[tank].alarms)
+        settings = self._site.alarms_of(self._site.tanks[tank])
         last_ms = self.summaries[tank].first_ms
         for row, spacing_s in self._rows(tank):
             stale_ms = last_ms + round(settings.stale_s(spacing_s) * 1000) + 1000

@@ -37,9 +37,6 @@ class AlarmSettings(Section):
     max_shelve_h: float = Field(168, ge=0.1, le=8760)
     disabled: list[Annotated[str, AfterValidator(_tank_kind)]] = Field(default_factory=list)
 
-    def changed_by(self, own: "TankAlarmSettings") -> "AlarmSettings":
-        return self.model_copy(update={key: getattr(own, key) for key in own.model_fields_set})
-
     def stale_s(self, interval_s: float) -> float:
         """How long a tank that is read at this interval may go without a reading."""
         if self.stale_after_s is None:

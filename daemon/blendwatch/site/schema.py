@@ -53,5 +53,10 @@ class Site(DestinationSections):
             raise InputError(f"There is no tank {tank_id!r}. {suggest(tank_id, self.tanks)}")
         return self.tanks[tank_id]
 
+    def alarms_of(self, tank: Tank) -> AlarmSettings:
+        """The [alarms] section, with the tank's own changes."""
+        own = tank.alarms
+        return self.alarms.model_copy(update={k: getattr(own, k) for k in own.model_fields_set})
+
     def fuel_of(self, tank: Tank) -> Fuel:
         return self.fuels[tank.fuel] if tank.fuel else Fuel()

@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from blendwatch.calibration import list_samples
-from blendwatch.calibration.timelines import loads_since, stored_batches
+from blendwatch.calibration.timelines import stored_batches, tickets_since
 from blendwatch.estimate.batches import Batch, Timeline
 from blendwatch.site import Site
 from blendwatch.store import Database
@@ -42,7 +42,7 @@ def list_batches(site: Site, db: Database, tank_id: str, limit: int) -> list[Lis
     if not seen:
         return []
     start_ms = seen[0].start_ms
-    timeline = Timeline(seen, loads_since(db, tank_id, start_ms), tank.volume_l, tank.capacity_l)
+    timeline = Timeline(seen, tickets_since(db, tank_id, start_ms), tank.volume_l, tank.capacity_l)
     shown = timeline.delivered(start_ms, ALL_TIME_MS)[-limit:]
     samples = [
         s for s in list_samples(db, tank_id, start_ms=shown[0].start_ms) if s.status != "withdrawn"

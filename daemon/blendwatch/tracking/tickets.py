@@ -1,12 +1,13 @@
 """Whether a ticket's density or cloud point looks mistyped."""
 
 from statistics import fmean
+from typing import NamedTuple
 
 from blendwatch import models
 from blendwatch.calibration import in_force
-from blendwatch.calibration.timelines import load_of, load_timeline
+from blendwatch.calibration.timelines import load_timeline, ticket_evidence
 from blendwatch.estimate import Estimator
-from blendwatch.estimate.batches import TicketEvidence, Timeline
+from blendwatch.estimate.batches import Batch, TicketEvidence, Timeline
 from blendwatch.estimate.blend import POINTS_PER_KG_M3
 from blendwatch.estimate.outlook import BatchFollower
 from blendwatch.site import Site
@@ -22,7 +23,7 @@ _METER_ALLOWS_KG_M3 = 2.0  # In the tank, so more in a small load.
 
 def receipt_query(site: Site, db: Database, receipt: Receipt) -> str | None:
     """Why one of the ticket's figures should not be believed, if there is a reason."""
-    load, tank = load_of(receipt), site.tank(receipt.tank)
+    load, tank = ticket_evidence(receipt), site.tank(receipt.tank)
     if load.density_15c_kg_m3 is None and load.cloud_point_c is None:
         return None
     calibration = in_force(site, db, receipt.tank)
@@ -71,6 +72,30 @@ def _mean_density(tickets: list[TicketEvidence]) -> float:
     return fmean([density for density, _ in stated], [volume_l for _, volume_l in stated])
 
 
+class _SeenLoad(NamedTuple):
+    """What the tank's sensors say of a load, with the heel taken out."""
+
+    step_percent: float  # How far the cell's reading would have moved in a tank with no heel.
+    metered_kg_m3: float | None = None
+    allowed_kg_m3: float = 0.0
+
+
+def _seen_load(delivery: Batch, estimator: Estimator, timeline: Timeline) -> _SeenLoad | None:
+    if not (delivery.before and (observed := delivery.after or delivery.last_density)):
+        return None
+    follower = BatchFollower(estimator.fuel, estimator.sensors, timeline)
+    before, after = follower.apparent(delivery.before), follower.apparent(observed)
+    if not (before and after):
+        return None
+    renewed = max(1.0 - delivery.heel, 0.01)
+    step = (after.apparent_bx - before.apparent_bx) / renewed
+    old, new = before.density_15c_kg_m3, after.density_15c_kg_m3
+    if not (old and new and delivery.cause == "level"):
+        return _SeenLoad(step)
+    metered = (new - delivery.heel * old) / renewed
+    return _SeenLoad(step, metered, _METER_ALLOWS_KG_M3 / renewed + abs(metered - old) / 4.0)
+
+
 def _density_query(
     site: Site,
     ticket: TicketEvidence,
@@ -83,29 +108,20 @@ def _density_query(
     text = site.units.density_15c.text
     far = not min(usual) - _ALLOWED_KG_M3[0] <= density <= max(usual) + _ALLOWED_KG_M3[1]
     delivery = timeline.delivery_of(ticket)
-    if delivery and delivery.before and (observed := delivery.after or delivery.last_density):
-        follower = BatchFollower(estimator.fuel, estimator.sensors, timeline)
-        before, after = follower.apparent(delivery.before), follower.apparent(observed)
-        heel, renewed = delivery.heel, max(1.0 - delivery.heel, 0.01)
-        if before and after:
-            old, new = before.density_15c_kg_m3, after.density_15c_kg_m3
-            if old and new and delivery.cause == "level":
-                metered = (new - heel * old) / renewed
-                allowed = _METER_ALLOWS_KG_M3 / renewed + abs(metered - old) / 4.0
-                others = timeline.tickets.get(delivery.start_ms, [])
-                # The meter sees only the trucks' mix. A queried ticket may be right or wrong.
-                mixes = (others, [each for each in others if not each.queried])
-                if all(abs(_mean_density([ticket, *mix]) - metered) > allowed for mix in mixes):
-                    query = f"Its density of {text(density)} is not the meter's {text(metered)}"
-                    if others:
-                        query += ", and the delivery's other tickets do not explain that"
-                    return f"{query}."
-                if abs(density - metered) <= allowed:
-                    return None
-            # A load that is truly so light or so dense moves the cell's reading that way.
-            nearest = min(usual, key=lambda value: abs(value - density))
-            expected = POINTS_PER_KG_M3 * renewed * (density - nearest)
-            far = far and (after.apparent_bx - before.apparent_bx) / expected < 0.5
+    seen = _seen_load(delivery, estimator, timeline) if delivery else None
+    if delivery and seen and (metered := seen.metered_kg_m3) is not None:
+        others = timeline.tickets.get(delivery.start_ms, [])
+        # The meter sees only the trucks' mix. A queried ticket may be right or wrong.
+        mixes = (others, [each for each in others if not each.queried])
+        if all(abs(_mean_density([ticket, *mix]) - metered) > seen.allowed_kg_m3 for mix in mixes):
+            besides = ", and the delivery's other tickets do not explain that" if others else ""
+            return f"Its density of {text(density)} is not the meter's {text(metered)}{besides}."
+        if abs(density - metered) <= seen.allowed_kg_m3:
+            return None
+    if far and seen:
+        # A load that is truly so light or so dense moves the cell's reading that way.
+        nearest = min(usual, key=lambda value: abs(value - density))
+        far = seen.step_percent / (POINTS_PER_KG_M3 * (density - nearest)) < 0.5
     if not far:
         return None
     return (

@@ -85,7 +85,7 @@ class Tracker:
                 self._collect_batches()
             self.tank = tank = site.tank(self._id)
             self._fuel = site.fuel_of(tank)
-            settings = site.alarms.changed_by(tank.alarms)
+            settings = site.alarms_of(tank)
             self._detector = DeliveryDetector(tank, settings, self.state.detector)
             self._calibrate(self._calibration)
             fuel, cell = self._estimator.fuel, tank.permittivity

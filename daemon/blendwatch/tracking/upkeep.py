@@ -8,7 +8,7 @@ from contextlib import suppress
 from blendwatch import calibration
 from blendwatch.calibration import epochs, samples
 from blendwatch.calibration.records import from_json, to_json
-from blendwatch.calibration.timelines import REMEMBERED_BATCHES, loads_since, stored_batches
+from blendwatch.calibration.timelines import REMEMBERED_BATCHES, stored_batches, tickets_since
 from blendwatch.errors import InputError
 from blendwatch.estimate import Budget
 from blendwatch.estimate.batches import Batch
@@ -216,4 +216,4 @@ def _read_evidence(
         db, lab.notable_samples(db, tank_id, _NOTABLE_SAMPLES, after_sample)
     )
     seen_ms = tracker.state.detector.seen_ms or now_ms
-    tracker.take_up(in_force, notable, loads_since(db, tank_id, seen_ms), now_ms)
+    tracker.take_up(in_force, notable, tickets_since(db, tank_id, seen_ms), now_ms)

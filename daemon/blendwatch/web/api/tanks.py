@@ -21,7 +21,7 @@ def tanks(depot: TheDepot) -> list[dict[str, Any]]:
     for each in overview(site, depot.latest(), depot.alarms(), None, now().wall_ms)["tanks"]:
         reading = each.pop("reading") or {}
         cautions = [FLAGS.get(flag, flag) for flag in reading.get("flags", ())]
-        settings = site.alarms.changed_by(site.tanks[each["tank"]].alarms)
+        settings = site.alarms_of(site.tanks[each["tank"]])
         added = {"cautions": cautions, "max_shelve_h": settings.max_shelve_h}
         found.append({"site": site.id, **each, **reading, **added})
     return found
