@@ -180,6 +180,28 @@ def test_an_outage_that_begins_like_a_refusal_keeps_the_order(broker, writer, mo
     assert subscriber.payloads(T2)[0]["seq"] == 1
 
 
+@pytest.mark.parametrize("failed_logins", [0, 1])
+def test_an_alarm_passes_a_refused_one_however_slowly_the_connection_returns(
+    broker, writer, monkeypatch, failed_logins
+):
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._QUOTA_PAUSE_S", 0)
+    monkeypatch.setattr("blendwatch.outputs.mqtt.publisher._AFTER_HANG_UP_S", 0.5)
+    monkeypatch.setattr(MqttOutput, "first_retry_s", 0.6)
+    monkeypatch.setattr(MqttOutput, "longest_retry_s", 0.6)
+
+    def hang_up(packet):
+        fails = b"MQTT" in packet and relay.connections % (1 + failed_logins)
+        return fails or b"/T2/" in packet
+
+    with BrokerRelay(broker.port) as relay, Subscriber(broker) as subscriber:
+        relay.forbidden = hang_up
+        output = through(relay, writer)
+        record_alarm(writer, "T2", severity="warning")
+        record_alarm(writer)
+        with running(output):
+            assert subscriber.wait_for(BX_HIGH)["active"]
+
+
 def test_an_alarm_that_is_too_large_is_retained_without_its_text(tmp_path, writer):
     with (
         Mosquitto(tmp_path / "m", extra="max_packet_size 1000") as broker,

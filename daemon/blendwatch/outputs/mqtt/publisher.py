@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from blendwatch.outputs.mqtt.messages import Message, status_message
 from blendwatch.outputs.mqtt.pace import Pace
-from blendwatch.outputs.mqtt.session import Answer, ConnectionLostError, Session, SilenceError
+from blendwatch.outputs.mqtt.session import Answer, ConnectionLostError, Session
 from blendwatch.outputs.worker import DeliveryError
 from blendwatch.site.destinations import Mqtt
 
@@ -17,6 +17,8 @@ _LARGEST_BATCH = 200  # An alarm waits for the batch that is under way.
 _AFTER_REFUSAL_S, _AFTER_HANG_UP_S = 2.0, 10.0  # How long until a refused message is tried again.
 _HOLD_LAPSES_S = 15.0  # A refused message that is not tried again by then is no longer wanted.
 _QUOTA_PAUSE_S = 1.0
+# A message that was lost is tried alone. One such trial can meet the start of an outage by chance.
+_TRIALS = 2
 
 
 class _Hold(NamedTuple):
@@ -49,7 +51,9 @@ class Publisher:
         self._holds: dict[tuple[str, str], _Hold] = {}
         self._lost_on: tuple[str, str] | None = None  # The first message that had no answer.
         self._on_trial: Message | None = None  # Being sent alone, to see whether it is refused.
+        self._failed_trials = 0  # Of that message.
         self._refused_s = -inf
+        self._hung_up_on_hold = False
 
     @property
     def batch(self) -> int:
@@ -71,10 +75,11 @@ class Publisher:
         try:
             self.session.connect()
         except DeliveryError:
-            # It is an outage, and neither a rate limit nor a refusal.
             self._pace.forget()
-            self._lost_on, self._holds = None, {}
             raise
+        if self._hung_up_on_hold:  # The holds' wait may have passed without a connection.
+            self._postpone_holds()
+            self._hung_up_on_hold = False
         return self.session
 
     def disconnect(self, clean: bool) -> None:
@@ -89,7 +94,6 @@ class Publisher:
 
     def in_order(self, messages: Sequence[Message]) -> Iterator[Message]:
         """Yields each message once it is dealt with, and ends before the first that is not."""
-        assert self.session
         self._on_trial = None
         if messages and (self._holds or self._lost_on):
             doubtful, first = {*self._holds, self._lost_on}, _hold_key(messages[0])
@@ -100,8 +104,8 @@ class Publisher:
             else:
                 if first not in self._holds:
                     time.sleep(_QUOTA_PAUSE_S)  # So that no rate limit can be the cause this time.
-                    self.session.keep_alive()  # Nor a broker that has stopped meanwhile.
                 messages, self._on_trial = messages[:1], messages[0]
+        assert self.session
         for answer in self.session.publish(messages):
             if self._dealt_with(answer):
                 yield answer.message
@@ -112,18 +116,26 @@ class Publisher:
         if time_s - self._refused_s > _AFTER_REFUSAL_S:  # Or else it hung up as it refused.
             if message is None:
                 return str(loss)
-            if message is not self._on_trial or self._has_stalled(loss):
-                self._lost_on = _hold_key(message)
+            key = _hold_key(message)
+            if message is not self._on_trial:
+                self._lost_on, self._failed_trials = key, 0
                 self._pace.lost(time_s)
                 return str(loss)
-            # A broker that cannot say no hangs up, or drops the message.
-            self._holds.setdefault(_hold_key(message), _Hold(f"At {message.topic}, {loss}", time_s))
-        # Each try costs a connection, so all holds wait, and the other topics have their turn.
-        until_s = time_s + _AFTER_HANG_UP_S
-        self._holds = {key: hold._replace(until_s=until_s) for key, hold in self._holds.items()}
-        self._lost_on, self._refused_s = None, -inf
+            self._failed_trials += 1
+            if key not in self._holds and self._failed_trials < _TRIALS:
+                self._pace.forget()
+                return str(loss)
+            # A broker that cannot say no hangs up.
+            self._holds.setdefault(key, _Hold(f"At {message.topic}, {loss}", time_s))
+        self._postpone_holds()
+        self._lost_on, self._refused_s, self._hung_up_on_hold = None, -inf, True
         self._pace.forget()
         return self.problem() or str(loss)
+
+    def _postpone_holds(self) -> None:
+        """Each try may cost a connection, so all holds wait, and other topics have their turn."""
+        until_s = time.monotonic() + _AFTER_HANG_UP_S
+        self._holds = {key: hold._replace(until_s=until_s) for key, hold in self._holds.items()}
 
     def retain(self, messages: Sequence[Message]) -> bool:
         """Publishes those not yet retained, passing any that is refused. True if none was."""
@@ -131,16 +143,6 @@ class Publisher:
         while owed:
             owed = owed[max(1, len(list(self.in_order(owed)))) :]
         return all(self.retained.get(each.topic) == each.payload for each in messages)
-
-    def _has_stalled(self, loss: ConnectionLostError) -> bool:
-        """Whether a broker that left one message unanswered does so with the status too."""
-        if not (self.session and isinstance(loss, SilenceError)):
-            return False
-        try:
-            list(self.session.publish([status_message(self._site_id, "online")]))
-        except ConnectionLostError:
-            return True
-        return False
 
     def _dealt_with(self, answer: Answer) -> bool:
         message, time_s = answer.message, time.monotonic()

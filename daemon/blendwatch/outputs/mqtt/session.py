@@ -54,10 +54,6 @@ class ConnectionLostError(DeliveryError):
         self.unanswered = unanswered  # The first message that had no answer.
 
 
-class SilenceError(ConnectionLostError):
-    """The connection is still open, and an answer is overdue."""
-
-
 class _Client(paho.Client):
     """paho's own way through a proxy needs another library, and ignores `https_proxy`."""
 
@@ -244,7 +240,7 @@ class Session:
         deadline = time.monotonic() + self._settings.timeout_s
         while not condition():
             if time.monotonic() > deadline:
-                raise SilenceError(
+                raise ConnectionLostError(
                     f"{self._route} did not answer within {self._settings.timeout_s:g} s. "
                     "Check the network, the broker and its rate limit.",
                     message,
